@@ -1,0 +1,67 @@
+"""Checks on what users pass in. Each error names the argument, the value and what is allowed."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def number(name: str, value: Any, low: float, high: float = math.inf, *, strict: bool = False) -> float:
+    """Return `value` as a finite float from `low` to `high`; `strict` excludes both ends."""
+    real = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if real and (low < value < high if strict else low <= value <= high):
+        return float(value)
+    if high == math.inf:
+        allowed = f"above {low:g}" if strict else f"of at least {low:g}"
+    else:
+        allowed = f"strictly between {low:g} and {high:g}" if strict else f"from {low:g} to {high:g}"
+    raise ValueError(f"{name} must be a number {allowed}, but is {_shown(value)}.")
+
+
+def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:
+    """Return `value` as an int from `low` to `high`."""
+    real = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if real and value == int(value) and low <= value <= high:
+        return int(value)
+    allowed = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+    raise ValueError(f"{name} must be a whole number {allowed}, but is {_shown(value)}.")
+
+
+def choice(name: str, value: Any, allowed: Collection[str]) -> None:
+    """Require `value` to be one of `allowed`."""
+    if not isinstance(value, str) or value not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, but is {value!r}.")
+
+
+def amounts(name: str, values: Any, *, signed: bool = False) -> Array:
+    """Return a float copy of `values`, which must be finite and, unless `signed`, not negative."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("it has complex entries")
+        array = np.array(values, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from None
+    bad = ~np.isfinite(array) if signed else ~np.isfinite(array) | (array < 0)
+    if bad.any():
+        index = tuple(np.argwhere(bad)[0].tolist())
+        value = array[index]
+        found = "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"negative ({value:g})"
+        remedy = "finite" if signed else "finite and at least 0"
+        raise ValueError(f"{name}{list(index)} is {found}; every entry must be {remedy}.")
+    return array
+
+
+def frozen(array: Array) -> Array:
+    """Make `array` read-only, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def _shown(value: Any) -> str:
+    value = value.item() if isinstance(value, np.generic) else value
+    return "NaN" if isinstance(value, float) and math.isnan(value) else repr(value)
