@@ -15,11 +15,10 @@ from scipy.sparse.csgraph import connected_components
 
 from mixedav import _checks, _labels, _text
 from mixedav._checks import Array
+from mixedav._labels import MAX_ZONES, require_size
 
 if TYPE_CHECKING:
     import networkx as nx
-
-MAX_ZONES = 5000
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -174,12 +173,6 @@ def star_to_complete(n: int, xi: float) -> Network:
     A[1:, 0] += 1 - xi
     np.fill_diagonal(A, 0)
     return Network(A)
-
-
-def require_size(n: int) -> None:
-    """Refuse a network too large for dense linear algebra. Call it before making an n × n array."""
-    if n > MAX_ZONES:
-        raise ValueError(f"Found {n:,} zones, but the limit is {MAX_ZONES:,}. Group them into larger zones.")
 
 
 def _square(name: str, values: Any) -> Array:

@@ -1,0 +1,44 @@
+"""Small trip tables for the reader's tests."""
+
+import numpy as np
+from openpyxl import Workbook
+
+from mixedav.demand.read import read_network
+
+LONG = "origin,destination,trips\nA,B,1200.5\nB,A,30\nB,Café,7\nCafé,A,2\n"
+WIDE = ",A,B,Café\nA,0,1200.5,0\nB,30,0,7\nCafé,2,0,0\n"
+FLOWS = {("A", "B"): 1200.5, ("B", "A"): 30, ("B", "Café"): 7, ("Café", "A"): 2}
+
+
+def read(folder, content, **options):
+    """Write text or bytes to a file, and read it."""
+    path = folder / "trips.csv"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_network(path, **options)
+
+
+def flows(network):
+    """The trips of each pair of zones that has any."""
+    trips, labels = network.trips, network.labels
+    return {(labels[i], labels[j]): round(trips[i, j], 6) for i, j in np.argwhere(trips)}
+
+
+def notes(network):
+    return " ".join(network.notes)
+
+
+def cells(text):
+    """Comma-separated text as a spreadsheet holds it, with numbers as numbers."""
+    rows = [line.split(",") for line in text.splitlines()]
+    return [[float(cell) if cell[:1].isdigit() else cell or None for cell in row] for row in rows]
+
+
+def workbook(folder, sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "trips.xlsx")
+    return folder / "trips.xlsx"
