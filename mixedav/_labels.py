@@ -14,6 +14,8 @@ MAX_ZONES = 5000
 
 # An exponent needs its sign, as R writes 1e+05. Without one, "12e4" is a hexadecimal id.
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?(e\+[0-9]{1,2})?")
+# Invisible characters go, and full-width digits become ordinary ones.
+_PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\0\u200b\ufeff")
 _TOTAL = re.compile(
     r"\(?((grand|row|col|column|sub)[ _-]?)?(totals?|sums?)([ _](trips|in|out|from|to))?\)?:?"
     r"|\(?all( zones| origins| destinations)?\)?|totale|totaal|totaux|total général|summe|(ins)?gesamt"
@@ -33,7 +35,9 @@ def spelling(label: object) -> str:
     if not isinstance(label, str) and pd.isna(label) is True:
         return ""
     text = label.decode(errors="backslashreplace") if isinstance(label, bytes) else str(label)
-    text = " ".join(unicodedata.normalize("NFC", re.sub("[\0\u200b\ufeff]", "", text)).split())
+    text = " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN)).split())
+    if "e+" in text and _NUMBER.fullmatch(text):
+        text = f"{Decimal(text):f}"
     return re.sub(r"^(-?[0-9]+)\.0+$", r"\1", text)
 
 

@@ -103,11 +103,19 @@ def test_a_mark_that_could_be_either_is_refused(tmp_path):
 
 
 def test_spellings_of_one_zone_are_joined_in_any_row_order(tmp_path):
-    rows = ["7,NA", "7.0,na", " 7 ,NA", "z10,z9", "12345678901234567891,12345678901234567892"]
+    rows = [
+        "7,NA",
+        "7.0,na",
+        " 7 ,NA",
+        "７,NA",
+        "7e+00,NA",
+        "z10,z9",
+        "12345678901234567891,12345678901234567892",
+    ]
     for order in (rows, rows[::-1]):
         network = read(tmp_path, "\n".join(["from,to", *order]))
         assert network.labels == ("7", "12345678901234567891", "12345678901234567892", "NA", "z9", "z10")
-        assert flows(network)["7", "NA"] == 3
+        assert flows(network)["7", "NA"] == 5
         assert "'NA', 'na'" in notes(network)
 
 

@@ -48,6 +48,7 @@ def test_labelled_matrices(tmp_path, text):
     [
         BODY,
         "Trips\n\n" + BODY,
+        "-,1200.5,0\n30,-,7\n2,0,-\n",
         "   0  1200.5  0\n  30       0  7\n   2       0  0\n",
         "1,2,3\n" + BODY,
         ",1.0,2.0,3.0\n1,0,1200.5,0\n2,30,0,7\n3,2,0,0\n",
@@ -81,7 +82,14 @@ def test_notes_count_totals_blanks_and_one_sided_zones(tmp_path):
 
 @pytest.mark.parametrize(
     "caption",
-    ["destination", "To/From", "Exit stations,Entry stations->\n", ",Origin\n", "Origins in columns\n"],
+    [
+        "destination",
+        "To/From",
+        "destination_origin",
+        "Exit stations,Entry stations->\n",
+        ",Origin\n",
+        "Origins in columns\n",
+    ],
 )
 def test_a_contrary_caption_must_be_settled(tmp_path, caption):
     with pytest.raises(ValueError, match=r"transpose=True.*origin='rows'"):
@@ -108,6 +116,9 @@ def test_a_transit_report(tmp_path):
         (WIDE.replace("Café", "All"), {}, "'All' is named like a total"),
         (WIDE[:-3], {}, "Row 4 has 3 fields"),
         ("z,A,B\nC,1,2\nD,3,4\n", {}, "same label"),
+        (WIDE + "\n" + WIDE, {}, "Row 2 has counts, but is above the matrix"),
+        ("i,j,pax\n1,2,30\n2,1,40\n1,3,50\n", {}, "could be a matrix or a long table"),
+        ("pickup_lat,dropoff_lat,fare\n40.1,40.2,9\n", {}, "Coordinates are not zones"),
         ("1,2,3\n4,5,6\n", {}, "must be square"),
         ("1,2,30\n2,1,40\n1,3,5\n3,1,7\n", {}, "Add a header row"),
         ("0,1,2,3\n1,0,5,6\n2,7,0,8\n3,9,4,0\n", {}, "clear the top left cell"),

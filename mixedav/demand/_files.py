@@ -25,7 +25,15 @@ from mixedav.demand._report import Report
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells
 
-DAMAGE = (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+DAMAGE = (
+    OSError,
+    EOFError,
+    UnicodeError,
+    NotImplementedError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+)
 HEAD_ROWS = 100
 BLOCK_ROWS = 250_000
 CHUNK_CHARACTERS = 4_000_000
@@ -167,7 +175,7 @@ class Parquet(Table):
     def blocks(self, after: int, width: int, columns: list[int]) -> Iterator[pd.DataFrame]:
         first = 1
         for batch in self._batches([self.names[column] for column in columns], BLOCK_ROWS):
-            block = batch.to_pandas(types_mapper=pd.ArrowDtype, ignore_metadata=True, use_threads=False)
+            block = batch.replace_schema_metadata().to_pandas(types_mapper=pd.ArrowDtype, use_threads=False)
             yield block.set_axis(columns, axis=1).set_axis(range(first, first + len(block))).loc[after + 1 :]
             first += len(block)
 
@@ -228,7 +236,10 @@ def _unpacked(path: Path) -> Any:
         with zipfile.ZipFile(path) as archive:
             names = [name for name in archive.namelist() if not re.search(r"^__MACOSX|/$", name)]
             if len(names) == 1:
-                return archive.open(names[0])
+                try:
+                    return archive.open(names[0])
+                except RuntimeError as error:  # it is encrypted, or compressed by an unknown method
+                    raise ValueError(f"Unpack the archive first: {error}.") from None
             if not {"[Content_Types].xml", "mimetype"} & set(names):
                 raise ValueError(f"The archive holds several files: {listed(names)}. Unpack the one to read.")
     return path.open("rb")
@@ -282,7 +293,7 @@ def _sheets(path: Path) -> list[Table]:
             sheets.append(Sheet(name, cells))
     except CalamineError as error:
         raise OSError(error) from None
-    return sheets
+    return sheets or [Sheet("", [])]
 
 
 def _error_cells(workbook: IO[bytes], position: int) -> Iterator[tuple[int, int]]:

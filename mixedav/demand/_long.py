@@ -17,7 +17,7 @@ from mixedav.demand._counts import Counts, is_number
 from mixedav.demand._files import Parquet, Table
 from mixedav.demand._report import Report, counted
 
-_NULLS = {"", "NULL", "null", "\\N", "NaN", "nan", "#N/A"}
+_NULLS = {"", "NULL", "null", "\\N", "NaN", "nan", "#N/A", "(blank)"}
 _NO_ZONE, _TOTAL = -1, -2  # in place of a zone's number; a row takes the lower of its two
 _PENDING_ROWS = 2_000_000
 
@@ -75,6 +75,8 @@ class LongTable:
         samples = [[row[i] for row in below if i < len(row) and row[i]] for i in range(len(names))]
         ends = origin, destination = _columns.zone_columns(names, samples, choices, report)
         count = _columns.count_column(names, samples, ends, choices.count)
+        if self.header:
+            report.add(f"Left out {counted(self.header, 'row')} above the header.")
         report.add(
             f"Origins are in the column {names[origin]!r} and destinations in {names[destination]!r}; "
             + ("each row is one trip." if count is None else f"{names[count]!r} counts the trips.")

@@ -13,10 +13,10 @@ from mixedav._checks import Array
 from mixedav._labels import key, listed, spelling
 from mixedav.demand._columns import end_of, is_count
 from mixedav.demand._counts import BLANKS, Counts, is_number
-from mixedav.demand._files import Row, Table, fitted
+from mixedav.demand._files import HEAD_ROWS, Row, Table, fitted
 from mixedav.demand._report import Report, counted
 
-_BLOCK_CELLS = 1_000_000
+_BLOCK_CELLS = 250_000
 _RIGHT_ARROW = "->|→|=>"
 _COLUMNS_ARE_ORIGINS = re.compile(
     r"origins?\W+(are |in |as |by |the )*columns|destinations?\W+(are |in |as |by |the )*rows"
@@ -38,6 +38,7 @@ class Matrix:
     def read(self, report: Report) -> tuple[Array, list[str]]:
         """The matrix as it is written, without its totals, and its labels."""
         _labels.require_size(len(self.columns) - 1, so_far=True)  # one column may hold totals
+        self._skip_titles(report)
         whole = self._with_row_labels(self._frame(report), report)
         frame = _labels.without_totals(whole)
         for axis, before, after in zip(("row", "column"), whole.axes, frame.axes, strict=True):
@@ -73,13 +74,35 @@ class Matrix:
             # pandas can put the name of the columns in the corner, and the name of the rows below it.
             second = [cell for cell in head[self.top] if cell]
             stacked = len(second) == 1 and end_of(second[0])
-            corner = second[0] if stacked else re.split(r"[\\/|]| - |_to_| to ", self.names[stub])[0]
+            corner = (
+                second[0]
+                if stacked
+                else re.split(r"[\\/|]|[_ -]+(?:[Tt]o[_ ]|[Oo]rigin)", self.names[stub])[0]
+            )
             captions = [(corner, True)] if end_of(corner) else captions
         for cell, of_rows in captions:
             of_rows = of_rows and not re.search(_RIGHT_ARROW, cell)
             if (found := end_of(cell)) and found[0] == ("destination" if of_rows else "origin"):
                 return cell
         return None
+
+    def could_be_long(self) -> bool:
+        """Whether this small matrix has no row labels, and starts with what may be two columns of ids."""
+        if self.stub is not None or len(self.columns) > 3:
+            return False
+        rows = [cells for _, cells in self.table.head[self.top :]]
+        first, second = ({row[i] for row in rows if i < len(row)} for i in self.columns[:2])
+        return len(first & second) > 1 and all(cell.isdecimal() and int(cell) for cell in first | second)
+
+    def _skip_titles(self, report: Report) -> None:
+        titles = self.table.head[: self.top - bool(self.names)]
+        for number, cells in titles:
+            if sum(map(is_number, cells)) >= len(self.columns):
+                raise ValueError(
+                    f"Row {number} has counts, but is above the matrix. Keep one table in a file."
+                )
+        if titles:
+            report.add(f"Left out {counted(len(titles), 'row')} above the matrix.")
 
     def _frame(self, report: Report) -> pd.DataFrame:
         names = [self.names[i] if self.names else str(n) for n, i in enumerate(self.columns, 1)]
@@ -154,7 +177,7 @@ def unlabelled(table: Table) -> Matrix | None:
     body = [cells for cells, used in zip(head[top:], filled[top:], strict=True) if len(used) > 1]
     if len(columns) < 2 or len(body) < 2 or not _are_counts(body[1:], columns, 0.9):
         return None
-    if not all(map(is_number, first)):
+    if not _are_counts([head[top]], columns, 1):
         named = _could_be_zones(first, len(body) - 1) and not any(map(is_number, first))
         return Matrix(table, top + 1, columns, head[top]) if named else None
     _labels.require_size(len(columns))
@@ -162,7 +185,7 @@ def unlabelled(table: Table) -> Matrix | None:
     height = sum(len(cells) > columns[1] and cells[columns[1]] != "" for _, cells in rows)
     if height == len(columns) + 1 and _look_like_ids(first):
         return Matrix(table, top + 1, columns, head[top])
-    down = [cells[columns[0]] for cells in body[1:]]
+    down = [cells[columns[0]] for cells in body[1:] if len(cells) > columns[0]]
     if len(down) > 2 and down == first[1 : len(down) + 1] and _look_like_ids(first[1:]):
         raise ValueError(
             f"The first row and the first column both run {listed(down, 3)}, which may be labels or counts. "
@@ -185,7 +208,7 @@ def _could_be_zones(names: list[str], rows: int) -> bool:
     """Whether a header with nothing to match could be that of a matrix, rather than of a long table."""
     ends = {found[0] for found in map(end_of, names) if found}
     long = len(ends) == 2 or any(is_count(name) or key(name) == "value" for name in names)
-    return rows <= len(names) + 1 and not long
+    return min(len(names), HEAD_ROWS // 2) <= rows <= len(names) + 1 and not long
 
 
 def _count_up(labels: list[str]) -> bool:

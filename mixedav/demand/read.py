@@ -60,7 +60,11 @@ def read_network(
         if not active.any():
             raise ValueError("The table has no trips.")
     except _files.DAMAGE as error:
-        cause = "is not readable" if isinstance(error, PermissionError) else "is damaged or cut short"
+        cause = (
+            "is not readable"
+            if isinstance(error, PermissionError)
+            else "is damaged, cut short or unsupported"
+        )
         raise ValueError(f"Cannot read {file.name}. The file {cause}: {error}") from error
     except ValueError as error:
         raise ValueError(f"Cannot read {file.name}. {error}") from None
@@ -169,6 +173,11 @@ def _origins_in_columns(matrix: Matrix, choices: Choices, transpose: bool) -> bo
     votes = {(axis == "columns") == (end == "origin") for end, axis in said.items() if axis}
     if len(votes := votes | ({True} if transpose else set())) > 1:
         raise ValueError("origin, destination and transpose disagree on the orientation. Give only one.")
+    if not votes and matrix.could_be_long():
+        raise ValueError(
+            "The table could be a matrix or a long table. For a matrix, give origin='rows'. For a long "
+            "table, name two columns of its header with origin= and destination=."
+        )
     if not votes and (caption := matrix.reversed_by()):
         raise ValueError(
             f"The caption {caption!r} suggests that origins are in columns and destinations in rows. "
