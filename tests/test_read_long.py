@@ -126,7 +126,7 @@ def test_an_id_rounded_by_a_spreadsheet_is_refused(tmp_path):
 
 def test_rows_with_no_zone_are_counted_in_one_warning(tmp_path):
     with pytest.warns(UserWarning, match="2 rows with no zone.*11 trips") as caught:
-        network = read(tmp_path, LONG + ",A,5\nB,NULL,6\nB,Idle,0\n")
+        network = read(tmp_path, LONG + ",A,5\n-,NULL,6\nB,Idle,0\n")
     assert flows(network) == FLOWS
     assert network.labels == ("A", "B", "Café")
     assert [str(warning.message) in network.notes for warning in caught] == [True]

@@ -17,7 +17,7 @@ from mixedav.demand._counts import Counts, is_number
 from mixedav.demand._files import Parquet, Table
 from mixedav.demand._report import Report, counted
 
-_NULLS = {"", "NULL", "null", "\\N", "NaN", "nan", "#N/A", "(blank)"}
+_NULLS = {"", "-", "NULL", "null", "\\N", "NaN", "nan", "#N/A", "(blank)"}
 _NO_ZONE, _TOTAL = -1, -2  # in place of a zone's number; a row takes the lower of its two
 _PENDING_ROWS = 2_000_000
 
