@@ -1,3 +1,51 @@
-from mixedav.network import Network, star_to_complete
+"""When does a ride-hailing platform use autonomous vehicles, drivers, or both?
+
+An executable companion to Wei, Pedarsani and Coogan, "Mixed Autonomy in Ride-Sharing Networks".
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from mixedav import examples, star
+from mixedav.band import Thresholds, sweep, thresholds
+from mixedav.demand.manhattan import manhattan
+from mixedav.demand.read import read_network
+from mixedav.equilibrium import Equilibrium
 from mixedav.market import Market
-from mixedav.willingness import Uniform, Exponential, Pareto
+from mixedav.network import Network, star_to_complete
+from mixedav.simulation import simulate
+from mixedav.solvers import NotOptimalWarning, solve
+from mixedav.willingness import Exponential, Pareto, Uniform
+
+if TYPE_CHECKING:
+    from mixedav import paper, plots
+
+__all__ = [
+    "Equilibrium",
+    "Exponential",
+    "Market",
+    "Network",
+    "NotOptimalWarning",
+    "Pareto",
+    "Thresholds",
+    "Uniform",
+    "examples",
+    "manhattan",
+    "paper",
+    "plots",
+    "read_network",
+    "simulate",
+    "solve",
+    "star",
+    "star_to_complete",
+    "sweep",
+    "thresholds",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load `paper` and `plots` on first use: they bring in CVXPY and matplotlib."""
+    if name in ("paper", "plots"):
+        return import_module(f"mixedav.{name}")
+    raise AttributeError(f"module 'mixedav' has no attribute {name!r}")

@@ -14,8 +14,7 @@ def as_html(value: Any) -> str:
 def summary_html(title: str, rows: Mapping[str, Any]) -> str:
     """A two-column table, for an object that shows itself in a notebook."""
     cells = "".join(
-        f'<tr><th scope="row">{as_html(name)}</th><td>{as_html(value)}</td></tr>'
-        for name, value in rows.items()
+        f'<tr><th scope="row">{as_html(name)}</th><td>{as_html(value)}</td></tr>' for name, value in rows.items()
     )
     head = f'<thead><tr><th colspan="2">{as_html(title)}</th></tr></thead>'
     return f'<table class="dataframe">{head}<tbody>{cells}</tbody></table>'

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +40,7 @@ class Network:
 
     def __init__(
         self,
-        A: ArrayLike,
+        A: ArrayLike | Sequence[Sequence[float]],
         theta: ArrayLike | None = None,
         labels: Iterable[Hashable] | None = None,
         *,

@@ -1,0 +1,1 @@
+"""Demand from data: the bundled Manhattan table, and readers for trip tables."""

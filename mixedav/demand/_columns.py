@@ -72,9 +72,7 @@ def is_header(cells: Sequence[str], choices: Choices) -> bool:
     return all(end in ends if name is None else key(name) in names for end, name in wanted.items())
 
 
-def zone_columns(
-    names: list[str], samples: list[list[str]], choices: Choices, report: Report
-) -> tuple[int, int]:
+def zone_columns(names: list[str], samples: list[list[str]], choices: Choices, report: Report) -> tuple[int, int]:
     """The origin column and the destination column. `samples` has the first values of each column."""
     ends = [end_of(name) or ("", "") for name in names]
     sides = []
@@ -96,18 +94,14 @@ def zone_columns(
     best = [(i, j) for i, j in pairs if not _has_better(ends[i][1], kinds)]
     shown = {(i, j): f"{names[i]!r} to {names[j]!r}" for i, j in pairs}
     if len(best) != 1:
-        raise ValueError(
-            f"The zones could be {', or '.join(shown.values())}. Choose with origin= and destination=."
-        )
+        raise ValueError(f"The zones could be {', or '.join(shown.values())}. Choose with origin= and destination=.")
     del shown[best[0]]
     if shown:
         report.add(f"Other zone columns, for origin= and destination=, are {', or '.join(shown.values())}.")
     return best[0]
 
 
-def count_column(
-    names: list[str], samples: list[list[str]], zones: tuple[int, int], choice: str | None
-) -> int | None:
+def count_column(names: list[str], samples: list[list[str]], zones: tuple[int, int], choice: str | None) -> int | None:
     """The column that counts trips, or None if each row is one trip."""
     if choice is not None:
         if key(choice) == ONE_PER_ROW and ONE_PER_ROW not in map(key, names):

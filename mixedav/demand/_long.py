@@ -48,9 +48,7 @@ class Tally:
         """The matrix and its labels, in natural order."""
         self._merge()
         if merged := sorted(sorted(names) for names in self.spellings.values() if len(names) > 1):
-            report.add(
-                f"Joined the spellings of {counted(len(merged), 'zone')}, such as {listed(merged[0])}."
-            )
+            report.add(f"Joined the spellings of {counted(len(merged), 'zone')}, such as {listed(merged[0])}.")
         order = [self.numbers[name] for name in sorted(self.numbers, key=_labels.natural_order)]
         return self.trips[order][:, order].toarray(), [min(self.spellings[zone]) for zone in order]
 
@@ -89,9 +87,7 @@ class LongTable:
             starts, stops = (_zone_numbers(block[i], tally, known) for i in ends)
             kind = np.minimum(np.minimum(starts, stops), 0)
             used = kind == 0
-            amounts = (
-                np.ones(len(block)) if count is None else _amounts(block[count], names[count], used, counts)
-            )
+            amounts = np.ones(len(block)) if count is None else _amounts(block[count], names[count], used, counts)
             for found in np.unique(kind).tolist():
                 rows[found] += int(np.sum(kind == found))
                 trips[found] += amounts[kind == found].sum()
@@ -129,9 +125,7 @@ def _zone_numbers(cells: pd.Series, tally: Tally, known: dict[object, int]) -> n
                 f"Row {cells.index[np.argmax(codes == i)]} has the zone {label!r}, a long id that a "
                 "spreadsheet has rounded. Export the column again, as text."
             )
-        known[cell] = (
-            _NO_ZONE if label in _NULLS else _TOTAL if _labels.is_total(label) else tally.zone(label)
-        )
+        known[cell] = _NO_ZONE if label in _NULLS else _TOTAL if _labels.is_total(label) else tally.zone(label)
     return np.array([*map(known.get, distinct), _NO_ZONE])[codes]  # a null has the code -1
 
 

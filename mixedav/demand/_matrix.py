@@ -74,11 +74,7 @@ class Matrix:
             # pandas can put the name of the columns in the corner, and the name of the rows below it.
             second = [cell for cell in head[self.top] if cell]
             stacked = len(second) == 1 and end_of(second[0])
-            corner = (
-                second[0]
-                if stacked
-                else re.split(r"[\\/|]|[_ -]+(?:[Tt]o[_ ]|[Oo]rigin)", self.names[stub])[0]
-            )
+            corner = second[0] if stacked else re.split(r"[\\/|]|[_ -]+(?:[Tt]o[_ ]|[Oo]rigin)", self.names[stub])[0]
             captions = [(corner, True)] if end_of(corner) else captions
         for cell, of_rows in captions:
             of_rows = of_rows and not re.search(_RIGHT_ARROW, cell)
@@ -98,9 +94,7 @@ class Matrix:
         titles = self.table.head[: self.top - bool(self.names)]
         for number, cells in titles:
             if sum(map(is_number, cells)) >= len(self.columns):
-                raise ValueError(
-                    f"Row {number} has counts, but is above the matrix. Keep one table in a file."
-                )
+                raise ValueError(f"Row {number} has counts, but is above the matrix. Keep one table in a file.")
         if titles:
             report.add(f"Left out {counted(len(titles), 'row')} above the matrix.")
 

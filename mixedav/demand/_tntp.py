@@ -21,9 +21,7 @@ _STATED = re.compile(rf"<(number of zones|total od flow)>\s*({_AMOUNT})$", re.IG
 def is_tntp(lines: list[str]) -> bool:
     """Whether a file that starts with `lines` is in this format."""
     lines = [line.strip() for line in lines]
-    return any(map(_STATED.match, lines)) or (
-        any(map(_ORIGIN.match, lines)) and any(map(_ENTRY.match, lines))
-    )
+    return any(map(_STATED.match, lines)) or (any(map(_ORIGIN.match, lines)) and any(map(_ENTRY.match, lines)))
 
 
 def read(lines: Iterable[str], report: Report) -> tuple[Array, list[str]]:
@@ -55,9 +53,7 @@ def read(lines: Iterable[str], report: Report) -> tuple[Array, list[str]]:
             entries.extend((zone(label), float(trips)) for label, trips in _ENTRY.findall(line))
     finish_origin()
     if (declared := int(stated.get("number of zones", len(tally.numbers)))) < len(tally.numbers):
-        raise ValueError(
-            f"<NUMBER OF ZONES> is {declared}, but the file has {len(tally.numbers)}. Correct it."
-        )
+        raise ValueError(f"<NUMBER OF ZONES> is {declared}, but the file has {len(tally.numbers)}. Correct it.")
     if unseen := declared - len(tally.numbers):
         report.add(f"Left out {counted(unseen, 'zone')} that <NUMBER OF ZONES> counts but no line names.")
     matrix, labels = tally.result(report)

@@ -60,11 +60,7 @@ def read_network(
         if not active.any():
             raise ValueError("The table has no trips.")
     except _files.DAMAGE as error:
-        cause = (
-            "is not readable"
-            if isinstance(error, PermissionError)
-            else "is damaged, cut short or unsupported"
-        )
+        cause = "is not readable" if isinstance(error, PermissionError) else "is damaged, cut short or unsupported"
         raise ValueError(f"Cannot read {file.name}. The file {cause}: {error}") from error
     except ValueError as error:
         raise ValueError(f"Cannot read {file.name}. {error}") from None

@@ -1,0 +1,108 @@
+"""How the optimum changes with the cost of AVs: the ends of the mixed band, and sweeps over k."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from mixedav import _checks, _compact
+from mixedav._compact import AV, HV, Plan
+from mixedav.equilibrium import Equilibrium
+from mixedav.market import Market
+from mixedav.solvers import free, require_market, rival, under_rule
+
+
+class Thresholds(NamedTuple):
+    """The ends of the band of k in which a mixed fleet earns more than either fleet alone.
+
+    Attributes:
+        av_only_below: AVs alone are optimal up to this k.
+        hv_only_above: Drivers alone are optimal from this k on. The two are equal if the band is empty.
+    """
+
+    av_only_below: float
+    hv_only_above: float
+
+
+def thresholds(market: Market) -> Thresholds:
+    """Both ends of the mixed band, on any network, from the dual. The market's own k is ignored.
+
+    The search for the lower end assumes that the k at which AVs alone are optimal form an interval.
+    That has held in every case tried, but is not proved. Where drivers can serve nobody at a profit,
+    both ends are the k at which AVs no longer can either.
+    """
+    from scipy.optimize import brentq
+
+    require_market(market)
+    upper = min(rival.break_even(market, _alone(market, HV), HV) / market.w, 1.0)
+    plan = None
+
+    def drivers_gain(k: float) -> float:
+        nonlocal plan
+        at_k = market.replace(k=k)
+        plan = _alone(at_k, AV, plan)
+        return rival.break_even(at_k, plan, AV) / market.w - 1 - 1e-10
+
+    floor = 1 / (2 - market.beta)
+    if upper <= floor or drivers_gain(upper) <= 0:
+        return Thresholds(upper, upper)
+    return Thresholds(brentq(drivers_gain, floor, upper, xtol=1e-10), upper)
+
+
+def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFrame:
+    """Solve under free dispatch for each value of ``k``, reusing work from one to the next.
+
+    Returns:
+        A row per value, in the order given, with the columns ``k``, ``profit``, ``hv_only_profit``,
+        ``av_only_profit``, ``regime``, ``optimal``, the totals ``hv_fleet``, ``av_fleet``, ``hv_rides``
+        and ``av_rides``, ``mean_price`` (per ride) and ``consumer_surplus``. With ``progress``, a
+        sweep that lasts more than two seconds shows a bar.
+    """
+    require_market(market)
+    values = np.atleast_1d(_checks.amounts("k", k))
+    if values.ndim != 1 or not values.size:
+        raise ValueError(f"k must be a list of one or more numbers, but has shape {values.shape}.")
+    hv_plan = free.solve(market, (HV,))
+    hv_only = _row(under_rule(market, hv_plan, (HV,)))
+    above_band, av_plan, mixed_plan, rows = False, None, None, {}
+    for value in tqdm(np.unique(values).tolist(), "sweep", delay=2, leave=False, disable=not progress):
+        at_k = market.replace(k=value)
+        av_plan = free.solve(at_k, (AV,), start=av_plan)
+        av_only = _row(under_rule(at_k, av_plan, (AV,)))
+        if value < 1 and not above_band and rival.unbeaten(at_k, av_plan, AV):
+            row = av_only
+        elif above_band := above_band or value >= 1 or rival.unbeaten(at_k, hv_plan, HV) is not None:
+            row = hv_only
+        else:
+            mixed_plan = free.solve(at_k, (HV, AV), start=mixed_plan)
+            row = _row(under_rule(at_k, mixed_plan, (HV, AV)))
+        profits = {
+            "profit": row["profit"],
+            "hv_only_profit": hv_only["profit"],
+            "av_only_profit": av_only["profit"],
+        }
+        optimal = row["optimal"] and hv_only["optimal"] and av_only["optimal"]
+        rows[value] = {"k": value} | profits | row | {"optimal": optimal}
+    return pd.DataFrame([rows[value] for value in values.tolist()])
+
+
+def _alone(market: Market, fleet: int, start: Plan | None = None) -> Plan:
+    plan = free.solve(market, (fleet,), start=start)
+    if not _compact.certified(market, plan, (fleet,)):
+        raise RuntimeError(f"The one-fleet optimum at k = {market.k:g} is too inexact to give a threshold.")
+    return plan
+
+
+def _row(result: Equilibrium) -> dict[str, Any]:
+    totals = {name: getattr(result, name).sum() for name in ("hv_fleet", "av_fleet", "hv_rides", "av_rides")}
+    rides = result.demand.sum()
+    return {
+        "profit": result.profit,
+        "regime": result.regime,
+        "optimal": result.optimal,
+        **totals,
+        "mean_price": (result.price * result.demand).sum() / rides if rides else np.nan,
+        "consumer_surplus": result.consumer_surplus,
+    }

@@ -1,0 +1,100 @@
+"""Individual riders, drivers and AVs, period by period.
+
+The simulation takes the platform's decisions from an equilibrium: prices, pay, recruiting, the number of
+AVs and where idle vehicles go. It uses none of the model's equations, so it is a test of them.
+"""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mixedav import _checks
+from mixedav._checks import Array
+from mixedav.equilibrium import Equilibrium
+
+Zones = NDArray[np.int_]
+MAX_RIDERS = 5_000_000
+
+
+def simulate(equilibrium: Equilibrium, riders: float, periods: int = 200, seed: int = 0) -> pd.DataFrame:
+    """Run a finite market under an equilibrium's policy and priority rule, starting with no drivers.
+
+    Riders and new drivers arrive as Poisson counts. Each rider draws a willingness to pay and a destination,
+    and leaves if no vehicle is free. An idle vehicle follows the equilibrium's empty moves, or waits where
+    those prescribe none. Each driver then stays with probability β.
+
+    Args:
+        equilibrium: A result of :func:`solve` with ``priority`` ``"hv"``, ``"av"`` or ``"weighted"``.
+        riders: The size of the market: the mean number of potential riders per period, in all zones.
+        periods: How long to run. Drivers build up over a few times ``1 / (1 - beta)`` periods.
+        seed: The same seed gives the same run.
+
+    Returns:
+        A row per period. ``hv_fleet``, ``av_fleet``, ``rides``, ``lost_rides`` and ``profit`` are in the
+        equilibrium's units. ``leavers`` counts the drivers who left, and ``leavers_pay`` is all they earned.
+    """
+    if not isinstance(equilibrium, Equilibrium) or equilibrium.priority == "free":
+        raise ValueError(
+            "simulate needs a rule for matching riders: pass solve(market, priority='hv'), or 'av' or 'weighted'."
+        )
+    eq, market, network = equilibrium, equilibrium.market, equilibrium.market.network
+    scale = _checks.number("riders", riders, 1, MAX_RIDERS) / network.theta.sum()
+    rng, zones = np.random.default_rng(_checks.whole("seed", seed, 0)), np.arange(network.n)
+    # Three kinds of journey from each zone: with a rider, an idle driver's and an idle AV's.
+    journeys = [network.A, _idle_routes(eq.hv_moves, eq.hv_rides), _idle_routes(eq.av_moves, eq.av_rides)]
+    destinations = _Lottery(np.vstack(journeys))
+    handicap = {"hv": 1, "av": -1, "weighted": 0}[eq.priority]
+
+    avs = _Lottery(eq.av_fleet[None]).draw(rng, np.zeros(round(scale * eq.av_fleet.sum()), dtype=int))
+    drivers, earned, rows = zones[:0], np.zeros(0), []
+    for _ in range(_checks.whole("periods", periods, 1)):
+        recruits = np.repeat(zones, rng.poisson(scale * eq.entry))
+        drivers, earned = (
+            np.concatenate([drivers, recruits]),
+            np.concatenate([earned, np.zeros(len(recruits))]),
+        )
+        origins = np.repeat(zones, rng.poisson(scale * network.theta))
+        accepts = market.willingness._draw(rng, len(origins)) >= eq.price[origins]
+        waiting = np.bincount(origins[accepts], minlength=network.n)
+
+        where = np.concatenate([drivers, avs])
+        is_av = np.arange(len(where)) >= len(drivers)
+        hired = _place_in_queue(where, rng.random(len(where)) + handicap * is_av) < waiting[where]
+        pay = (eq.compensation[where] * hired)[~is_av]
+        earned += pay
+        profit = eq.price[where[hired]].sum() - pay.sum() - market.s * len(avs)
+        totals = np.array([len(drivers), len(avs), hired.sum(), waiting.sum() - hired.sum(), profit]) / scale
+
+        where = destinations.draw(rng, where + network.n * np.where(hired, 0, 1 + is_av))
+        stays = rng.random(len(drivers)) < market.beta
+        rows.append([*totals, int((~stays).sum()), earned[~stays].sum()])
+        drivers, earned, avs = where[~is_av][stays], earned[stays], where[is_av]
+    columns = ["hv_fleet", "av_fleet", "rides", "lost_rides", "profit", "leavers", "leavers_pay"]
+    return pd.DataFrame(rows, columns=columns).rename_axis("period")
+
+
+class _Lottery:
+    """Draws a column for each of many rows of a table, in proportion to the entries of that row."""
+
+    def __init__(self, weights: Array) -> None:
+        running = weights.cumsum(axis=1)
+        totals = running[:, -1:]
+        self.width = weights.shape[1]
+        self.edges = (np.arange(len(weights))[:, None] + running / np.where(totals > 0, totals, 1)).ravel()
+
+    def draw(self, rng: np.random.Generator, rows: Zones) -> Zones:
+        return np.searchsorted(self.edges, rows + rng.random(len(rows)), side="right") % self.width
+
+
+def _idle_routes(moves: Array, rides: Array) -> Array:
+    """The planned moves. Elsewhere a vehicle waits, unless its fleet has no work there."""
+    unplanned = np.where((rides > 0)[:, None], np.eye(len(rides)), rides)
+    return np.where(moves.any(axis=1, keepdims=True), moves, unplanned)
+
+
+def _place_in_queue(where: Zones, ticket: Array) -> Zones:
+    """Each vehicle's rank among those in its zone, lowest ticket first. Tickets lie in (−1, 2)."""
+    order = np.argsort(4 * where + ticket)
+    place = np.empty_like(where)
+    place[order] = np.arange(len(where)) - np.searchsorted(where[order], where[order])
+    return place
