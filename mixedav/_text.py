@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 
@@ -20,6 +20,17 @@ def summary_html(title: str, rows: Mapping[str, Any]) -> str:
     return f'<table class="dataframe">{head}<tbody>{cells}</tbody></table>'
 
 
+def list_html(lines: Iterable[str]) -> str:
+    """A bulleted list."""
+    return f"<ul>{''.join(f'<li>{as_html(line)}</li>' for line in lines)}</ul>"
+
+
 def quantity(value: float) -> str:
     """Six significant digits, or a whole number with separators when it is large."""
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+
+
+def figure_html(source: str, alt: str, width: int, hidden: bool = False) -> str:
+    """An image element. The class keeps the dark theme from dimming it."""
+    attributes = f'src="{source}" alt="{html.escape(alt)}" width="{width}"{" hidden" * hidden}'
+    return f'<img class="dark-light" {attributes}>'

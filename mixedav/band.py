@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from mixedav import _checks, _compact
+from mixedav._checks import Array
 from mixedav._compact import AV, HV, Plan
 from mixedav.equilibrium import Equilibrium
 from mixedav.market import Market
@@ -24,6 +25,12 @@ class Thresholds(NamedTuple):
 
     av_only_below: float
     hv_only_above: float
+
+    def grid(self, points: int) -> Array:
+        """Values of k for a sweep or a plot: evenly spread across the band and as far again on either side."""
+        low, high = self
+        margin = max(high - low, 0.005)
+        return np.linspace(max(low - margin, 0), high + margin, points)
 
 
 def thresholds(market: Market) -> Thresholds:

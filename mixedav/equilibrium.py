@@ -91,7 +91,7 @@ class Equilibrium:
 
     @property
     def regime(self) -> str:
-        """Which fleets serve rides: ``"av-only"``, ``"mixed"``, ``"hv-only"`` or ``"none"``."""
+        """The fleets that serve rides, as ``"av-only"``, ``"mixed"``, ``"hv-only"`` or ``"none"``."""
         return ("none", "hv-only", "av-only", "mixed")[int(self.hv_rides.any()) + 2 * int(self.av_rides.any())]
 
     @property

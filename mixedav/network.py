@@ -40,7 +40,7 @@ class Network:
 
     def __init__(
         self,
-        A: ArrayLike | Sequence[Sequence[float]],
+        A: ArrayLike | Sequence[Any],
         theta: ArrayLike | None = None,
         labels: Iterable[Hashable] | None = None,
         *,
@@ -77,7 +77,7 @@ class Network:
 
     @property
     def imbalance(self) -> Array:
-        """Shape (n,). Arrivals minus departures over their sum: −1 at a source, 1 at a sink."""
+        """Shape (n,). Arrivals minus departures over their sum, from −1 at a source to 1 at a sink."""
         arrivals = self.theta @ self.A
         total = arrivals + self.theta
         return (arrivals - self.theta) / np.where(total > 0, total, 1)
@@ -158,8 +158,7 @@ class Network:
 
     def _repr_html_(self) -> str:
         rows = {"zones": f"{self.n:,}", "potential riders": _text.quantity(self.theta.sum())}
-        notes = "".join(f"<p>{_text.as_html(note)}</p>" for note in self.notes)
-        return _text.summary_html("Network", rows) + notes
+        return _text.summary_html("Network", rows) + _text.list_html(self.notes)
 
 
 def star_to_complete(n: int, xi: float) -> Network:

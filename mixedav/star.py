@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixedav import _checks, _compact, equilibrium
-from mixedav._compact import AV, HV
+from mixedav._compact import AV, FLEETS, HV
 from mixedav.band import Thresholds
 from mixedav.equilibrium import Equilibrium
 from mixedav.market import Market
@@ -81,11 +81,12 @@ def region(n: int, xi: float, beta: float, k: float, omega: float = 1.0) -> int:
     return 2 if k < high else 1
 
 
-def solution(n: int, xi: float, beta: float, k: float, omega: float = 1.0) -> Equilibrium:
+def solution(n: int, xi: float, beta: float, k: float, omega: float = 1.0, fleet: str = "mixed") -> Equilibrium:
     """The optimal equilibrium, without a solver. For ω = 1 these are the paper's formulas, corrected."""
     market = Market(star_to_complete(n, xi), beta, k, omega)
     m, c1, w = _shape(n, xi, beta, omega)
-    where = region(n, xi, beta, k, omega)
+    _checks.choice("fleet", fleet, FLEETS)
+    where = {"hv": 1, "av": 3}.get(fleet) or region(n, xi, beta, k, omega)
     cost, survival = (w, beta) if where <= 2 else (market.s, 1.0)
     if where == 2:
         hub = (1 + c1) * (1 - k) / (c1 * (1 - beta))

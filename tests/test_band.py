@@ -79,6 +79,9 @@ def test_closed_form_solution_matches_the_solver(case, position, cheap):
     assert closed.regime == solved.regime
     assert closed.to_frame().to_numpy() == pytest.approx(solved.to_frame().to_numpy(), abs=1e-7)
     assert closed.profit == pytest.approx(solved.profit, abs=1e-10)
+    for fleet in ("hv", "av"):
+        alone = star.solution(n, xi, beta, k, omega, fleet)
+        assert alone.demand == pytest.approx(mav.solve(closed.market, fleet=fleet).demand, abs=1e-9)
     assert (star.region(n, xi, beta, k, omega) == 4) == (solved.av_moves.sum() > 1e-9)
 
 

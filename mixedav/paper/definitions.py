@@ -64,7 +64,7 @@ class Verdict:
         return f"an equilibrium {under}" if self.holds else f"no equilibrium {under}: fails {', '.join(self.failed)}"
 
     def _repr_html_(self) -> str:
-        return str(self.to_frame().to_html(float_format="{:.1e}".format, border=0))
+        return str(self.to_frame().to_html(float_format="{:.1e}".format, border=0, index_names=False))
 
 
 def check(market: Market, priority: str, state: Equilibrium | Mapping[str, ArrayLike]) -> Verdict:

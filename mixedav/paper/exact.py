@@ -17,12 +17,13 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
 
+from mixedav._checks import Array
 from mixedav.market import Market
 from mixedav.paper import equations
 from mixedav.solvers import convex, require_market
 from mixedav.willingness import Uniform
 
-Fractions = NDArray[np.object_]
+Fractions = NDArray[Any]
 _EQUATIONS: dict[int, equations.Equations] = {
     13: equations.free_dispatch,
     17: equations.free_dispatch,
@@ -90,14 +91,15 @@ def exact_bounds(market: Market, problem: int) -> ExactBounds:
     for keep in _pieces(problem, names, zones):
         is_d = names[keep] == "d"
         guess, u = _suggest(M[:, keep], cost[keep], is_d, theta, top)
-        reduced = cost[keep] + u @ M[:, keep]
+        reduced = cost[keep] + _rounded(u, 8) @ M[:, keep]
         if (reduced[~is_d] < 0).any():
             raise RuntimeError("The rounded multipliers are infeasible. Rescale the market to order 1.")
         bounds.append(Fraction((theta * np.maximum(top - reduced[is_d], 0) ** 2).sum() / (4 * top)))
-        v = 0 * cost
-        v[keep] = _nearby_solution(M[:, keep], guess)
-        if not (M @ v).any() and (v >= 0).all() and (v[names == "d"] <= theta).all():
-            points.append(v)
+        for digits in (3, 6):  # Coarse rounding finds the optimum itself where that is a short decimal.
+            v = 0 * cost
+            v[keep] = _nearby_solution(M[:, keep], _rounded(guess, digits))
+            if not (M @ v).any() and (v >= 0).all() and (v[names == "d"] <= theta).all():
+                points.append(v)
     best = max(points, key=profit)
     return ExactBounds(profit(best), max(bounds), MappingProxyType(named(best)), tuple(bounds))
 
@@ -118,18 +120,18 @@ def _pieces(problem: int, names: NDArray[np.str_], zones: NDArray[np.int_]) -> I
 
 def _suggest(
     M: Fractions, cost: Fractions, is_d: NDArray[np.bool_], theta: Fractions, top: Fraction
-) -> tuple[Fractions, Fractions]:
+) -> tuple[Array, Array]:
     """A near-optimal point and multipliers. Lowering every cost a little leaves the latter room to round."""
     v = cp.Variable(len(cost), nonneg=True)
     d = v[np.flatnonzero(is_d)]
     revenue = float(top) * cp.sum(d - cp.multiply(1 / theta.astype(float), d**2))
     balance = M.astype(float) @ v == 0
     convex.maximise(revenue - (cost.astype(float) - 1e-6) @ v, [balance])
+    return np.asarray(v.value), np.asarray(balance.dual_value)
 
-    def rounded(values: Any, digits: int) -> Fractions:
-        return np.array([Fraction(round(value * 10**digits), 10**digits) for value in values])
 
-    return rounded(v.value, 6), rounded(balance.dual_value, 8)
+def _rounded(values: Array, digits: int) -> Fractions:
+    return np.array([Fraction(round(value * 10**digits), 10**digits) for value in values])
 
 
 def _nearby_solution(M: Fractions, guess: Fractions) -> Fractions:

@@ -1,0 +1,55 @@
+# Each target sets up .venv first. ARGS, PARAMS and OUT are passed on: make book ARGS="-p beta 0.9" OUT=mine
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
+OPTIONS = $(if $(PARAMS),--params "$(PARAMS)") $(if $(OUT),--out "$(OUT)") $(ARGS)
+
+.PHONY: book run pdf list solve lab test lint bench lock
+
+book pdf: .venv/installed
+	$(BIN)/mixedav $@ $(OPTIONS)
+
+run: .venv/installed
+	$(BIN)/mixedav run $(CHAPTER) $(OPTIONS)
+
+list: .venv/installed
+	$(BIN)/mixedav list
+
+solve: .venv/installed
+	$(BIN)/mixedav solve $(if $(FILE),"$(FILE)") $(OPTIONS)
+
+lab: .venv/installed-lab
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python -m jupyterlab notebooks $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/speed.py $(if $(FILE),"$(FILE)") $(ARGS)
+
+# Needs uv. The lock holds versions only, for every platform and for Python 3.11 and later.
+lock:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make lock" --quiet --output-file requirements.lock
+
+.venv/installed: pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) --editable ".[dev]"
+	touch $@
+
+# The setting makes a double click open a chapter's script as a notebook.
+.venv/installed-lab: .venv/installed
+	$(INSTALL) --editable ".[lab]"
+	mkdir -p .venv/share/jupyter/lab/settings
+	echo '{"@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"python": "Jupytext Notebook"}}}' \
+		> .venv/share/jupyter/lab/settings/overrides.json
+	touch $@

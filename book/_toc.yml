@@ -1,0 +1,26 @@
+format: jb-book
+root: index
+parts:
+  - caption: Theory
+    chapters:
+      - file: model
+      - file: formulations
+      - file: priority
+      - file: theorem5
+  - caption: Cities and tests
+    chapters:
+      - file: manhattan
+      - file: your_city
+      - file: simulation
+      - file: claims
+  - caption: Guides
+    chapters:
+      - file: rerun
+      - file: trip_tables
+      - file: teaching
+  - caption: Reference
+    chapters:
+      - file: notation
+      - file: api
+      - file: performance
+      - file: bibliography

@@ -1,0 +1,5 @@
+import sys
+
+from mixedav.cli import main
+
+sys.exit(main())

@@ -1,0 +1,117 @@
+"""The `mixedav` command."""
+
+import argparse
+import json
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+import mixedav as mav
+from mixedav._compact import FLEETS
+from mixedav._text import quantity
+from mixedav.compendium import settings
+from mixedav.compendium.chapters import CHAPTERS, defaults
+from mixedav.compendium.parameters import PARAMETERS
+from mixedav.solvers import PRIORITIES
+
+_READER = ("origin", "destination", "count", "sheet", "transpose")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The exit code is 0 on success, 2 for bad input, 1 for a failure and 130 if interrupted."""
+    if arguments is None:
+        if sys.getfilesystemencoding() != "utf-8":  # Kernels, notebooks and parameter files all speak UTF-8.
+            os.execv(sys.executable, [sys.executable, "-X", "utf8", "-P", "-m", "mixedav", *sys.argv[1:]])
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    options = _parser().parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: print(f"mixedav: warning: {message}", file=sys.stderr)
+            options.action(options)
+    except (ValueError, RuntimeError, OSError) as error:
+        print(f"mixedav: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError) else 1
+    except KeyboardInterrupt:
+        print("mixedav: interrupted; earlier output is unchanged", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _build(options: argparse.Namespace) -> None:
+    single = options.command == "run"
+    values = settings.resolve([options.chapter] if single else CHAPTERS, dict(options.given), options.params)
+    from mixedav.compendium.build import build
+
+    folder = options.out or Path("_build", (options.chapter if single else "book") + "-student" * options.student)
+    print(build(options.chapter if single else options.command, values, folder.expanduser(), options.student))
+
+
+def _list(_: argparse.Namespace) -> None:
+    for chapter in CHAPTERS:
+        print(chapter)
+        for name, value in defaults(chapter).items():
+            print(f"  {name:<12}{json.dumps(value):<9}{PARAMETERS[name].meaning}")
+
+
+def _solve(options: argparse.Namespace) -> None:
+    flags = {name: value for name in defaults("your_city") if (value := getattr(options, name)) is not None}
+    values = settings.resolve(["your_city"], dict(options.given) | flags, options.params)["your_city"]
+    if values["file"] is None:
+        raise ValueError("Name the trip table to solve: mixedav solve FILE")
+    network = mav.read_network(values["file"], **{name: values[name] for name in _READER})
+    network = network.core() if values["core"] else network
+    market = mav.Market(network, values["beta"], values["k"], values["omega"])
+    result = mav.solve(market, options.priority, options.fleet, options.time_limit)
+    facts = {"zones": network.n, "trips": network.theta.sum()}
+    facts |= {name: values[name] for name in ("beta", "k", "omega")}
+    facts |= {name: getattr(result, name) for name in ("priority", "regime", "profit", "bound", "optimal")}
+    facts |= {name: getattr(result, name).sum() for name in ("hv_rides", "av_rides", "hv_fleet", "av_fleet")}
+    facts["consumer_surplus"] = result.consumer_surplus
+    if options.json:
+        print(json.dumps(facts | {"notes": network.notes}, indent=2))
+        return
+    print(*network.notes, "", sep="\n")
+    for name, value in facts.items():
+        print(f"{name:<18}{quantity(value) if isinstance(value, float) else value}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("mixedav", description="Mixed autonomy in ride-hailing, as a book that runs.")
+    parser.add_argument("--version", action="version", version=version("mixedav"))
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    values = argparse.ArgumentParser(add_help=False)
+    values.add_argument(
+        "-p", dest="given", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set a parameter"
+    )
+    values.add_argument("--params", type=Path, metavar="FILE", help="read parameters from YAML; -p overrides them")
+    builds = argparse.ArgumentParser(add_help=False, parents=[values])
+    builds.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: a folder in _build)")
+    builds.add_argument("--student", action="store_true", help="leave out the solutions to the exercises")
+    builds.set_defaults(action=_build)
+
+    commands.add_parser("book", parents=[builds], help="build the whole book")
+    run = commands.add_parser("run", parents=[builds], help="run one chapter, to a notebook and a page")
+    run.add_argument("chapter", metavar="CHAPTER", help=", ".join(CHAPTERS))
+    commands.add_parser("pdf", parents=[builds], help="print the whole book through Chromium")
+    commands.add_parser("list", help="list the chapters, their parameters and defaults").set_defaults(action=_list)
+
+    solve = commands.add_parser("solve", parents=[values], help="solve the market of one trip table")
+    solve.set_defaults(action=_solve)
+    solve.add_argument("file", metavar="FILE", nargs="?", help="a trip table")
+    for name, default in defaults("your_city").items():
+        if isinstance(default, bool):
+            solve.add_argument(f"--{name}", action="store_true", default=None, help=PARAMETERS[name].meaning)
+        elif name != "file":
+            solve.add_argument(f"--{name}", help=PARAMETERS[name].meaning + f" (default: {default})" * bool(default))
+    solve.add_argument("--priority", choices=PRIORITIES, default="free", help="who gets a ride first (default: free)")
+    solve.add_argument("--fleet", choices=list(FLEETS), default="mixed", help="the fleets allowed (default: mixed)")
+    solve.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help="for a priority rule's search")
+    solve.add_argument("--json", action="store_true", help="print the result as JSON")
+    return parser

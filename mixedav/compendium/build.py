@@ -1,0 +1,92 @@
+"""A whole job: execute what the cache lacks, render it, and publish the result."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from mixedav.compendium import chapters, editions, execute, settings, site
+from mixedav.compendium.chapters import Values
+from mixedav.compendium.output import Output, write_whole
+
+LIBRARY = Path(__file__).parents[1]
+
+
+def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = False) -> Path:
+    """Write `job`, which is "book", "pdf" or a chapter, to `folder`. Return the file to open."""
+    if job == "pdf":
+        site.find_browser()
+    output = Output(folder, job)
+    result = folder / {"book": "index.html", "pdf": "mixedav.pdf"}.get(job, f"{job}.html")
+    with output.locked(), tempfile.TemporaryDirectory(prefix="mixedav-", ignore_cleanup_errors=True) as temporary:
+        if job in chapters.CHAPTERS and "book" in output.jobs():
+            raise ValueError(f"{folder} holds the whole book, which one chapter would spoil. Change --out.")
+        digests = {chapter: settings.file_digest(own) for chapter, own in values.items()}
+        library = _key(_tree(LIBRARY), settings.installed())
+        keys = {c: _key(library, chapters.source(c), values[c], digests[c]) for c in values}
+        key = _key(keys, _tree(chapters.BOOK), student)
+        if output.is_current(key):
+            execute.report("nothing has changed")
+            return result
+
+        work = Path(temporary).resolve()
+        cached = {chapter: output.cache / f"{chapter}-{keys[chapter]}.ipynb" for chapter in values}
+        for chapter, executed in execute.run({c: values[c] for c in values if not cached[c].exists()}, work):
+            if settings.file_digest(values[chapter]) != digests[chapter]:
+                raise execute.BuildError(f"{values[chapter]['file']} changed while it was being read. Run again.")
+            for outdated in output.cache.glob(f"{chapter}-*"):
+                outdated.unlink()
+            write_whole(cached[chapter], nbformat.writes(editions.cleaned(executed, values[chapter])))
+        notebooks = {chapter: nbformat.read(path, as_version=4) for chapter, path in cached.items()}
+        if student:
+            notebooks = {chapter: editions.without_solutions(notebook) for chapter, notebook in notebooks.items()}
+
+        execute.report("rendering with Jupyter Book")
+        built = _render(job, notebooks, work)
+        if job != "pdf":
+            record = settings.record(values, next(filter(None, digests.values()), None))
+            name = "parameters.yaml" if job == "book" else f"{job}-parameters.yaml"
+            (built / name).write_text(record, encoding="utf-8")
+        output.publish(built, key)
+    return result
+
+
+def _render(job: str, notebooks: Mapping[str, NotebookNode], work: Path) -> Path:
+    """The folder of files that the job delivers."""
+    source, whole_book = work / "book", job in ("book", "pdf")
+    pages = site.prepare(source, only=None if whole_book else job) | set(notebooks)
+    files: dict[str, bytes] = {}
+    for chapter, notebook in notebooks.items():
+        nbformat.write(editions.page(chapter, notebook, pages, folded=job != "pdf"), source / f"{chapter}.ipynb")
+        files |= editions.attachments(chapter, notebook)
+    _write(source, files)  # The welcome page shows a chapter's figure.
+    html = site.render(source, "singlehtml" if job == "pdf" else "html", whole_book)
+    downloads = {f"{c}.ipynb": nbformat.writes(editions.linking_only(nb, ())).encode() for c, nb in notebooks.items()}
+    _write(html, files | downloads)
+    if job != "pdf":
+        return html
+    execute.report("printing with Chromium")
+    site.print_pdf(html / "index.html", work / "mixedav.pdf")
+    _write(work / "pdf", {"mixedav.pdf": (work / "mixedav.pdf").read_bytes()})
+    return work / "pdf"
+
+
+def _write(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _tree(folder: Path) -> dict[str, str]:
+    """The checksum of each source file below `folder`."""
+    names = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
+    sources = (name for name in names if not {"__pycache__", "_build"} & set(name.parts))
+    return {name.as_posix(): hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in sources}
+
+
+def _key(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]

@@ -1,0 +1,32 @@
+"""Where the book's sources are, and what parameters each chapter declares."""
+
+import ast
+import re
+from pathlib import Path
+from typing import Any
+
+from mixedav.compendium.parameters import require_known
+
+# A wheel carries the sources inside this package. A checkout has them at its top level.
+_HERE = Path(__file__).parent
+_ROOT = _HERE if (_HERE / "notebooks").is_dir() else _HERE.parents[1]
+BOOK, NOTEBOOKS = _ROOT / "book", _ROOT / "notebooks"
+
+CHAPTERS = ("model", "formulations", "priority", "theorem5", "manhattan", "your_city", "simulation", "claims")
+
+Values = dict[str, Any]
+
+
+def source(chapter: str) -> str:
+    """The chapter's jupytext script."""
+    require_known("chapter", chapter, CHAPTERS)
+    return (NOTEBOOKS / f"{chapter}.py").read_text(encoding="utf-8")
+
+
+def defaults(chapter: str) -> Values:
+    """The assignments in the chapter's parameters cell."""
+    cell = re.search(r'^# %%[^\n]*"parameters"[^\n]*\n(.*?)^# %%', source(chapter), re.MULTILINE | re.DOTALL)
+    if cell is None:
+        raise ValueError(f"The notebook {chapter}.py has no cell tagged 'parameters'.")
+    assignments = (line for line in ast.parse(cell[1]).body if isinstance(line, ast.Assign))
+    return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in assignments}

@@ -1,0 +1,130 @@
+"""From an executed notebook to the file that readers download, the book's page, and its figures and tables.
+
+Chapters are written in plain Markdown, so that they read well in Jupyter. Cell tags mark exercises and
+solutions, and the MyST that the book needs is added here.
+"""
+
+import base64
+import copy
+import re
+from collections.abc import Collection
+from itertools import groupby
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from mixedav._text import figure_html
+from mixedav.compendium.chapters import Values
+
+_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
+_EXERCISE = re.compile(r"\*\*Exercise \((\w+)\): (.+?)\.?\*\*\s*(.*)", re.DOTALL)
+
+
+def cleaned(executed: NotebookNode, values: Values) -> NotebookNode:
+    """The notebook with the values used in its parameters cell, and no timestamps or progress bars."""
+    notebook = copy.deepcopy(executed)
+    notebook.cells = [cell for cell in notebook.cells if not _tagged(cell, "injected-parameters")]
+    notebook.metadata = {name: notebook.metadata[name] for name in ("kernelspec", "language_info")}
+    for cell in notebook.cells:
+        cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+        if _tagged(cell, "parameters"):
+            cell.source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    return _numbered(notebook)
+
+
+def without_solutions(notebook: NotebookNode) -> NotebookNode:
+    """The student edition."""
+    notebook = copy.deepcopy(notebook)
+    notebook.cells = [cell for cell in notebook.cells if not _tagged(cell, "solution")]
+    return notebook
+
+
+def linking_only(notebook: NotebookNode, pages: Collection[str]) -> NotebookNode:
+    """A copy in which links to pages other than `pages` are plain text."""
+
+    def unlink(text: str) -> str:
+        return _LINK.sub(lambda link: link[0] if link[2] in pages else link[1], text)
+
+    notebook = copy.deepcopy(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = unlink(cell.source)
+        for output in cell.get("outputs", ()):
+            if "text/markdown" in output.get("data", {}):
+                output.data["text/markdown"] = unlink(output.data["text/markdown"])
+    return notebook
+
+
+def attachments(chapter: str, notebook: NotebookNode) -> dict[str, bytes]:
+    """The figures and tables that `show` put in the notebook, by path."""
+    files = {}
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+        path = _attachment_path(chapter, output)
+        if path and "image/png" in output.data:
+            files[path] = base64.b64decode(output.data["image/png"])
+        elif path:  # Spreadsheets need the byte-order mark to tell that the text is UTF-8.
+            table = output.data["text/csv"]
+            files[path] = table.encode("ascii" if table.isascii() else "utf-8-sig")
+    return files
+
+
+def page(chapter: str, notebook: NotebookNode, pages: Collection[str], folded: bool) -> NotebookNode:
+    """The notebook that Jupyter Book renders. `folded` hides solutions until they are clicked."""
+    notebook, cells, exercises = linking_only(notebook, pages), [], 0
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [shown for output in cell.outputs for shown in _for_page(chapter, output)]
+    for is_solution, group in groupby(notebook.cells, lambda cell: _tagged(cell, "solution")):
+        run = list(group)
+        if is_solution:
+            run[0].source = run[0].source.removeprefix("**Solution.**").lstrip()
+            opening = f"```{{solution-start}} {chapter}-{exercises}\n{':class: dropdown' * folded}\n```"
+            run = [new_markdown_cell(opening), *run, new_markdown_cell("```{solution-end}\n```")]
+        for cell in run:
+            if _tagged(cell, "exercise") and (parts := _EXERCISE.fullmatch(cell.source)):
+                exercises += 1
+                level, title, task = parts.groups()
+                cell.source = f"````{{exercise}} {title} · {level}\n:label: {chapter}-{exercises}\n\n{task}\n````"
+        cells += run
+    title, _, rest = cells[0].source.partition("\n")
+    link = f'<p class="download"><a href="{chapter}.ipynb" download>Download this chapter as a notebook</a></p>'
+    cells[0].source = f"{title}\n\n{link}\n{rest}"
+    notebook.cells = cells
+    return _numbered(notebook)
+
+
+def _for_page(chapter: str, output: NotebookNode) -> list[NotebookNode]:
+    """Turn a picture and its caption into one figure, and give a table a link to its CSV file."""
+    about, path = output.get("metadata", {}).get("mixedav", {}), _attachment_path(chapter, output)
+    if about.get("is_caption"):
+        return []
+    if path and "image/png" in output.data:
+        picture = output.metadata["image/png"]
+        image = f'<a href="{path}">{figure_html(path, picture["alt"], picture["width"])}</a>'
+        output.data = {"text/html": f"<figure>{image}<figcaption>{about['caption']}</figcaption></figure>"}
+    elif path:
+        del output.data["text/csv"]
+        link = copy.deepcopy(output)
+        link.data = {"text/html": f'<p class="download"><a href="{path}" download>This table as CSV</a></p>'}
+        return [output, link]
+    return [output]
+
+
+def _attachment_path(chapter: str, output: NotebookNode) -> str | None:
+    name = output.get("metadata", {}).get("mixedav", {}).get("name")
+    if name is None:
+        return None
+    return f"figures/{chapter}-{name}.png" if "image/png" in output.data else f"tables/{chapter}-{name}.csv"
+
+
+def _tagged(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", ())
+
+
+def _numbered(notebook: NotebookNode) -> NotebookNode:
+    """Replace random cell ids, so that two builds give the same file."""
+    for number, cell in enumerate(notebook.cells, 1):
+        cell.id = f"cell-{number}"
+    return notebook

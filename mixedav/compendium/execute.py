@@ -1,0 +1,82 @@
+"""Chapters through papermill, in parallel, each in a process of its own."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+
+from mixedav.compendium import chapters
+from mixedav.compendium.chapters import Values
+
+
+class BuildError(RuntimeError):
+    """A chapter or the book failed to build."""
+
+
+def run(jobs: Mapping[str, Values], work: Path) -> Iterator[tuple[str, NotebookNode]]:
+    """Yield each chapter's executed notebook as it finishes. The first failure stops the others."""
+    waiting, running = list(jobs), dict[str, tuple[subprocess.Popen[bytes], float]]()
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        while waiting or running:
+            while waiting and len(running) < cores:
+                chapter = waiting.pop(0)
+                report(f"{chapter}: running")
+                running[chapter] = _start(chapter, jobs[chapter], work / chapter), time.monotonic()
+            time.sleep(0.05)
+            for chapter, (process, started) in list(running.items()):
+                if process.poll() is not None:
+                    del running[chapter]
+                    notebook = _finished(chapter, work / chapter, process.returncode)
+                    done = len(jobs) - len(waiting) - len(running)
+                    report(f"{chapter}: done in {time.monotonic() - started:.0f} s ({done} of {len(jobs)})")
+                    yield chapter, notebook
+    finally:
+        for process, _ in running.values():
+            process.kill()  # A kernel exits when its parent does.
+            process.wait()
+
+
+def report(progress: str) -> None:
+    """Tell the user how far the build is."""
+    print(progress, file=sys.stderr, flush=True)
+
+
+def _start(chapter: str, values: Values, folder: Path) -> subprocess.Popen[bytes]:
+    folder.mkdir()
+    nbformat.write(jupytext.reads(chapters.source(chapter), "py:percent"), folder / "chapter.ipynb")
+    (folder / "values.json").write_text(json.dumps(values), encoding="ascii")
+    # Keep the user's IPython start-up files and plot settings out, and make sums repeat to the last bit.
+    environment = {name: value for name, value in os.environ.items() if name not in ("MPLBACKEND", "MATPLOTLIBRC")}
+    environment |= {"IPYTHONDIR": str(folder), "PYTHONUTF8": "1", "PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"}
+    command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), "chapter.ipynb"]
+    with (folder / "values.json").open("rb") as given, (folder / "log").open("wb") as log:
+        return subprocess.Popen(command, cwd=folder, env=environment, stdin=given, stdout=log, stderr=log)
+
+
+def _finished(chapter: str, folder: Path, status: int) -> NotebookNode:
+    notebook = nbformat.read(folder / "chapter.ipynb", as_version=4)
+    added = {"injected-parameters", "papermill-error-cell-tag"}
+    own_cells = (cell for cell in notebook.cells if not added & set(cell.metadata.get("tags", ())))
+    for number, cell in enumerate(own_cells, 1):
+        for output in cell.get("outputs", ()):
+            if output.output_type == "error":
+                problem = f"{output.ename}: {output.evalue}"
+            elif output.get("name") == "stderr" and (warning := re.search(r"\w*Warning: .*", output.text)):
+                problem = warning[0]
+            else:
+                continue
+            opening = "".join(f"    {line}\n" for line in cell.source.splitlines()[:4])
+            raise BuildError(f"Chapter {chapter} failed in cell {number}, which begins\n{opening}{problem}")
+    if status:
+        last = (folder / "log").read_text(encoding="utf-8", errors="replace").strip().rpartition("\n")[2]
+        raise BuildError(f"Chapter {chapter} stopped with status {status}. {last}")
+    return notebook

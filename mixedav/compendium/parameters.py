@@ -1,0 +1,112 @@
+"""Every notebook parameter, with its one meaning and its allowed values.
+
+A value may arrive typed, from a notebook, or as text, from the command line, YAML or plain papermill.
+"""
+
+import difflib
+import os
+import re
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mixedav import _checks
+from mixedav.demand.manhattan import hour_range
+
+
+class Parameter(NamedTuple):
+    meaning: str
+    check: Callable[[str, Any], Any]
+
+
+def checked(name: str, value: Any) -> Any:
+    """`value` in the type that parameter `name` has."""
+    require_known("parameter", name, PARAMETERS)
+    return PARAMETERS[name].check(name, value)
+
+
+def require_known(kind: str, name: str, known: Collection[str]) -> None:
+    """Refuse an unknown name, and suggest the nearest known one."""
+    if name not in known:
+        near = difflib.get_close_matches(str(name).lower(), known, n=1)
+        hint = f": did you mean {near[0]}?" if near else "."
+        raise ValueError(f"Unknown {kind} {name!r}{hint} The choices are {', '.join(known)}.")
+
+
+def _numeric(value: Any) -> Any:
+    """Text as the number that it spells, if it spells one."""
+    if isinstance(value, str):
+        for kind in (int, float):
+            try:
+                return kind(value)
+            except ValueError:
+                pass
+    return value
+
+
+def _number(name: str, value: Any, **limits: Any) -> float:
+    return _checks.number(name, _numeric(value), **limits)
+
+
+def _whole(name: str, value: Any, **limits: Any) -> int:
+    return _checks.whole(name, _numeric(value), **limits)
+
+
+def _hours(_: str, value: Any) -> list[int]:
+    if isinstance(value, str):
+        value = re.split(r"(?<=\d)\s*[-,\s]\s*", value.strip("[]() "))
+    return list(hour_range([_numeric(hour) for hour in value] if isinstance(value, list | tuple) else value))
+
+
+def _switch(name: str, value: Any) -> bool:
+    words = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+    if str(value).lower() not in words:
+        raise ValueError(f"{name} must be true or false, but is {value!r}.")
+    return words[str(value).lower()]
+
+
+def _text(name: str, value: Any) -> str | None:
+    if isinstance(value, list | dict):
+        raise ValueError(f"{name} must be one piece of text, but is {value!r}. In YAML, put it in quotes.")
+    return None if value in (None, "") else str(value)
+
+
+def _file(name: str, value: Any) -> str | None:
+    text = _text(name, value)
+    if text is None:
+        return None
+    path = find_file(text, Path())
+    if path is None:
+        raise ValueError(f"{name} must be a file that exists, but there is none at {text}")
+    return str(path)
+
+
+def find_file(text: str, folder: Path) -> Path | None:
+    """The absolute path of a file named relative to `folder`, with either kind of slash."""
+    for spelling in (text, text.replace("\\", "/")):
+        path = folder / os.path.expanduser(spelling)  # noqa: PTH111 (Path's method can raise)
+        if path.is_file():
+            return path.absolute()
+    return None
+
+
+PARAMETERS = {
+    "n": Parameter("zones in the star-to-complete network", partial(_whole, low=3, high=100)),
+    "xi": Parameter("from a star (0) to the complete network (1)", partial(_number, low=0, high=1)),
+    "beta": Parameter("chance that a driver stays another period", partial(_number, low=0, high=1, strict=True)),
+    "k": Parameter("cost of an AV relative to a driver", partial(_number, low=0)),
+    "omega": Parameter("a driver's lifetime outside option", partial(_number, low=0, strict=True)),
+    "hours": Parameter("Manhattan's trips, from the first hour up to the second", _hours),
+    "samples": Parameter("random cases to try", partial(_whole, low=1, high=100_000)),
+    "seed": Parameter("seed of the random numbers", partial(_whole, low=0)),
+    "nodes": Parameter("nodes allowed in each global search on Manhattan", partial(_whole, low=1)),
+    "riders": Parameter("potential riders per period in the largest market", partial(_whole, low=100, high=1_000_000)),
+    "file": Parameter("your trip table (if none, the bundled town)", _file),
+    "origin": Parameter("the column of origins (if none, it is found)", _text),
+    "destination": Parameter("the column of destinations (if none, it is found)", _text),
+    "count": Parameter("the column of trip counts (if none, it is found)", _text),
+    "sheet": Parameter("the sheet of a workbook (if none, it is found)", _text),
+    "transpose": Parameter("whether to reverse every trip", _switch),
+    "core": Parameter("whether to keep only the part that meets Assumption 1", _switch),
+}

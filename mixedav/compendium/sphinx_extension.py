@@ -1,0 +1,31 @@
+"""What Jupyter Book needs in order to work from `file://` with no network."""
+
+import shutil
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+MATHJAX = "tex-svg-full.js"  # One file, with its fonts inside.
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.config.mathjax_path = MATHJAX
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _copy_mathjax)
+    return {"parallel_read_safe": True}
+
+
+def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
+    """Thebe needs a remote kernel, and its script is included twice, which throws on every page."""
+    context["script_files"] = [
+        script for script in context["script_files"] if "thebe" not in f"{script.filename}{script.attributes}".lower()
+    ]
+
+
+def _copy_mathjax(app: Sphinx, _error: Exception | None) -> None:
+    source = distribution("sphinx-mathjax-offline").locate_file(f"sphinx-mathjax-offline/static/mathjax/{MATHJAX}")
+    static = Path(app.outdir) / "_static"
+    static.mkdir(exist_ok=True)
+    shutil.copyfile(str(source), static / MATHJAX)

@@ -1,0 +1,24 @@
+"""Figures of networks, equilibria and sweeps. Each function returns a matplotlib ``Figure``, or draws on given axes.
+
+Drivers, AVs and the mixed fleet keep one colour and one line style each. Zone labels are never read as TeX.
+"""
+
+from mixedav.plots._style import COLORS, LINES, new_figure, style
+from mixedav.plots.curves import by_zone, fleet_curves, imbalance, profit_curves, regime_map, shade_band
+from mixedav.plots.maps import draw_network, flows, manhattan_maps
+
+__all__ = [
+    "COLORS",
+    "LINES",
+    "by_zone",
+    "draw_network",
+    "fleet_curves",
+    "flows",
+    "imbalance",
+    "manhattan_maps",
+    "new_figure",
+    "profit_curves",
+    "regime_map",
+    "shade_band",
+    "style",
+]

@@ -1,0 +1,49 @@
+"""One look for every figure."""
+
+import io
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+# From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLORS = {"hv": "#D55E00", "av": "#0072B2", "mixed": "#009E73"}
+LINES: dict[str, dict[str, Any]] = {
+    "hv": {"color": COLORS["hv"], "linestyle": "--"},
+    "av": {"color": COLORS["av"], "linestyle": ":"},
+    "mixed": {"color": COLORS["mixed"], "linestyle": "-"},
+}
+K_LABEL = "k, the cost of an AV relative to a driver"
+_SETTINGS = {
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 10,
+    "lines.linewidth": 2,
+    "text.parse_math": False,
+}
+
+
+def style() -> AbstractContextManager[None]:
+    """A context in which matplotlib has the book's settings, whatever the user's own are."""
+    return matplotlib.style.context(["default", _SETTINGS])
+
+
+def new_figure(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any) -> tuple[Figure, Any]:
+    """An empty figure of the book's width and style, and its axes. ``options`` go to ``Figure.subplots``."""
+    with style():
+        figure = _Shown(figsize=(6.6, height), layout="constrained")
+        return figure, figure.subplots(rows, columns, **options)
+
+
+class _Shown(Figure):
+    """A figure that a notebook can display without pyplot, which would keep every figure alive."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()

@@ -1,0 +1,469 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Nonconvex and convex formulations
+#
+# The platform's problem under a priority rule is not convex. The paper replaces it by a convex program, and states
+# that the two have the same optimum. When is that so, and what can be solved in its place when it is not?
+#
+# Afterwards you will be able to derive the paper's programs, check a counterexample on paper, and certify an optimum
+# without trusting a solver. Numbers in brackets are the paper's equation numbers.
+
+# %% tags=["parameters", "remove-input"]
+n = 3
+xi = 0.2
+beta = 0.8
+hours = [7, 10]
+
+# %% tags=["hide-input"]
+from fractions import Fraction
+
+import cvxpy as cp
+import mixedav as mav
+import numpy as np
+import pandas as pd
+from mixedav import examples, paper, plots
+from mixedav.compendium import show
+
+n, xi, beta, hours = show.parameters(n=n, xi=xi, beta=beta, hours=hours)
+
+# %% [markdown]
+# ## From pay to flows
+#
+# Under HV priority the platform's true problem, (12), is to choose fares and pay so that the equilibrium they produce
+# earns the most. Two observations simplify it. No rider who accepts the fare goes unserved, since a higher fare would
+# then earn more. And total pay is $\omega$ per driver who joins, as [the model](model.ipynb#why-each-driver-costs-ω)
+# showed. So pay drops out, and every problem below has the same objective,
+#
+# $$
+# \text{maximise} \quad \sum_i R_i(d_i) - \omega \sum_i \delta_i - s \sum_i z_i ,
+# $$
+#
+# over non-negative variables. We collect the empty moves of HVs in a matrix $Y$ and those of AVs in a matrix $R$, so
+# that $Y\mathbf 1$ counts departures and $Y^\top\mathbf 1$ arrivals. The constraints are those of a steady state,
+#
+# $$
+# \begin{aligned}
+# x &= \beta(A^\top h + Y^\top \mathbf 1) + \delta, & Y\mathbf 1 &= x - h, \\
+# z &= A^\top a + R^\top \mathbf 1, & R\mathbf 1 &= z - a,
+# \end{aligned}
+# $$
+#
+# together with the rule that drivers are served first:
+#
+# $$
+# h = \min(x, d), \qquad a = \max(d - x, 0). \qquad (13)
+# $$
+#
+# AV priority goes the same way, from the problem in pay, (16), to the problem in flows:
+#
+# $$
+# a = \min(z, d), \qquad h = \max(d - z, 0). \qquad (17)
+# $$
+#
+# ## Why these are not convex
+#
+# In a convex problem, the midpoint of two feasible points is feasible. Take a fixed three-zone market, and two of its
+# equilibria: the best with drivers only, and the best with AVs only. Each obeys HV priority, having only one fleet.
+
+# %%
+market = examples.program_18_falls_short
+drivers, avs = mav.solve(market, fleet="hv"), mav.solve(market, fleet="av")
+names = [
+    "price",
+    "compensation",
+    "entry",
+    "hv_fleet",
+    "av_fleet",
+    "hv_moves",
+    "av_moves",
+]
+midpoint = {
+    name: (getattr(drivers, name) + getattr(avs, name)) / 2 for name in names
+}
+
+for state in (drivers, avs, midpoint):
+    print(paper.check(market, "hv", state))
+
+# %% tags=["hide-input"]
+idle, taken = (drivers.hv_fleet - drivers.hv_rides)[0], avs.av_rides[0]
+figure, axes = plots.new_figure()
+axes.plot(
+    [0, 0, 1.3 * idle],
+    [1.3 * taken, 0, 0],
+    color="0.8",
+    linewidth=9,
+    label="allowed by HV priority",
+)
+axes.plot([idle, 0], [0, taken], color="0.4", linewidth=1)
+axes.plot(
+    idle, 0, "o", color=plots.COLORS["hv"], markersize=11, label="drivers only"
+)
+axes.plot(0, taken, "s", color=plots.COLORS["av"], markersize=11, label="AVs only")
+axes.plot(
+    idle / 2, taken / 2, "X", color="black", markersize=11, label="their midpoint"
+)
+axes.set(xlabel="idle HVs in zone 1", ylabel="AV rides from zone 1")
+axes.legend(frameon=False)
+show.figure(
+    figure,
+    "nonconvex",
+    caption="The rule allows only the two axes. At the midpoint an AV takes a ride while a driver waits.",
+    alt="An L-shaped feasible set, with an equilibrium on each arm and their midpoint off both.",
+)
+
+# %% [markdown]
+# ## The paper's convex programs
+#
+# The trouble lies in the minimum and the maximum. If no driver is idle, that is if $x \le d$, then $h = x$,
+# $a = d - x$ and $Y = 0$. The paper writes these into (13), and then does not require $x \le d$:
+#
+# $$
+# \begin{aligned}
+# x &= \beta A^\top x + \delta, \\
+# z &= A^\top (d - x) + R^\top \mathbf 1, \\
+# R\mathbf 1 &= z - (d - x).
+# \end{aligned} \qquad (18)
+# $$
+#
+# The same step takes (17), with $a = z$, $h = d - z$ and $R = 0$, to
+#
+# $$
+# \begin{aligned}
+# x &= \beta\big(A^\top (d - z) + Y^\top \mathbf 1\big) + \delta, \\
+# Y\mathbf 1 &= x - (d - z), \\
+# z &= A^\top z .
+# \end{aligned} \qquad (34)
+# $$
+#
+# For the weighted rule, problem (66), the paper adds up constraints until the ratios cancel. That gives a
+# relaxation, (67). All three programs are linear in their constraints. Theorems 1 and 2 say that (18) and (34) have the
+# same optimal profit as (13) and (17), on any network.
+#
+# ### On stars they agree
+#
+# The paper's examples are [star-to-complete networks](theorem5.ipynb), with one hub and $n - 1$ leaves. Here is this
+# run's, at three values of $k$. `mav.solve` finds the global optimum of the nonconvex problems.
+
+
+# %%
+def compare(market):
+    return {
+        "(13)": mav.solve(market, "hv").profit,
+        "(18)": paper.convex_hv(market).profit,
+        "(17)": mav.solve(market, "av").profit,
+        "(34)": paper.convex_av(market).profit,
+        "(66)": mav.solve(market, "weighted").profit,
+        "(67)": paper.weighted_relaxation(market).profit,
+    }
+
+
+costs = [0.5, np.mean(mav.star.thresholds(n, xi, beta)), 1.2]
+network = mav.star_to_complete(n, xi)
+stars = pd.DataFrame([compare(mav.Market(network, beta, k)) for k in costs], costs)
+
+# %% tags=["remove-input"]
+show.table(stars.rename_axis("k"), "stars", digits=5)
+spread = (stars.max(axis=1) / stars.min(axis=1) - 1).max()
+show.text(
+    "In each row the six profits agree to within one part in a million."
+    if spread < 1e-6
+    else f"Within a row the profits differ by up to {spread:.1e}, relative."
+)
+
+# %% [markdown]
+# ### On three zones they part
+#
+# Now take four fixed markets that are not stars. They meet all of the paper's assumptions.
+
+# %%
+cases = [
+    "program_18_falls_short",
+    "program_34_falls_short",
+    "hv_priority_wins",
+    "av_priority_wins",
+]
+parted = pd.DataFrame({name: compare(getattr(examples, name)) for name in cases}).T
+show.table(parted.rename_axis("market"), "counterexamples", digits=5)
+
+# %% [markdown]
+# A program can miss in either direction, and both come from dropping the requirement $x \le d$.
+#
+# **Too low.** In (18) all $x_i$ drivers leave zone $i$ along $A$, as if each had a rider. An idle driver cannot go
+# where drivers are needed. In (34) the same holds for idle AVs. On a star this costs nothing: vehicles pile up only at
+# the hub, whose riders go to the leaves, which is where an empty vehicle should go too.
+#
+# **Too high.** Where $x_i > d_i$, program (18) books a negative number of AV rides, which cancel real AV arrivals
+# elsewhere. No fleet can do that. The paper's recipe for recovering a solution of (13) then returns no equilibrium:
+
+# %%
+paper.convex_hv(examples.hv_priority_wins).recover().verdict
+
+# %% [markdown]
+# The paper's proofs merge the zones into two groups. Between two groups there is only one direction in which to move,
+# so the first effect cannot be seen there.
+#
+# ### A counterexample to check on paper
+#
+# Zones 1 and 2 send all their riders to zone 3. Zone 3 sends a quarter to zone 1 and the rest to zone 2. Let
+# $\theta = (1, 1, 1)$, $\beta = 4/5$, $\omega = 1$ and $k = 1/2$, so that $w = 1/5$ and $s = 1/10$. This is the market
+# `program_34_falls_short`.
+#
+# **Problem (17) earns at least 0.57.** Serve $d = (0.4,\ 0.4,\ 0.5)$ with AVs alone. The fares bring in
+# $0.24 + 0.24 + 0.25 = 0.73$. Zone 3 receives $0.8$ AVs and sends $0.3$ back empty, so $z = (0.4,\ 0.4,\ 0.8)$, at a
+# cost of $0.16$.
+#
+# **Program (34) earns at most 0.53625.** Its constraint $z = A^\top z$ forces $z = (t,\ 3t,\ 4t)$ for some $t$. Its
+# other constraints give
+#
+# $$
+# x_1 \ge d_1 - t, \qquad x_3 \ge \tfrac45 (d_1 + d_2 - 4t).
+# $$
+#
+# Drivers cost $w \sum_i x_i$, which is at least $\tfrac15 (x_1 + \tfrac{15}{16} x_3)$, and AVs cost $\tfrac45 t$. Add
+# these, and $t$ cancels: the cost is at least $0.35\,d_1 + 0.15\,d_2$. Since $d(1 - d) - g\,d \le (1-g)^2/4$, the
+# profit is at most $(0.65^2 + 0.85^2 + 1)/4$.
+#
+# The library does the same in rational arithmetic, and [the claims](claims.ipynb#exact-counterexamples) use it for
+# every counterexample to Theorems 1 to 3.
+
+# %%
+by_hand = (Fraction("0.65") ** 2 + Fraction("0.85") ** 2 + 1) / 4
+print(
+    "(17) earns at least",
+    paper.exact_bounds(examples.program_34_falls_short, 17).lower,
+)
+print("(34) earns at most ", by_hand, "=", float(by_hand))
+
+# %% [markdown]
+# ## Free dispatch
+#
+# There is another way to reach a convex problem: keep $h$ and $a$ as variables, and drop the rule. That is **free
+# dispatch**. It is not in the paper. Each of its solutions is a real steady state, and it bounds all three rules from
+# above. In CVXPY it reads like the equations.
+
+# %%
+market = examples.hv_priority_wins
+A, theta = market.network.A, market.network.theta
+
+h, a, x, z, delta = (cp.Variable(3, nonneg=True) for _ in range(5))
+Y, R = cp.Variable((3, 3), nonneg=True), cp.Variable((3, 3), nonneg=True)
+revenue = cp.sum(h + a - (h + a) ** 2 / theta)
+steady_state = [
+    x == market.beta * (A.T @ h + Y.sum(axis=0)) + delta,
+    Y.sum(axis=1) == x - h,
+    z == A.T @ a + R.sum(axis=0),
+    R.sum(axis=1) == z - a,
+]
+full = cp.Problem(
+    cp.Maximize(revenue - market.omega * delta.sum() - market.s * z.sum()),
+    steady_state,
+)
+print(f"with all flows: {full.solve(solver=cp.CLARABEL):.6f}")
+
+# %% [markdown]
+# ### The compact form
+#
+# The $2n^2$ empty moves appear only through their row and column sums. A zone needs enough vehicles for its rides,
+# and it keeps those that arrive: $x \ge h$ and $x \ge \beta A^\top h$.
+#
+# Any such $x$ can be kept up. The zones lack $x - \beta A^\top h$ drivers, which in total is no fewer than the
+# $\beta(x - h)$ idle drivers who stay on. Share the idle drivers out in proportion, and let new ones fill the rest. For
+# AVs the two totals are equal. So the flows drop out, and the smallest fleets are best:
+#
+# $$
+# \begin{aligned}
+# \max_{h,\,a \,\ge\, 0} \; \sum_i \Big[ R_i(h_i + a_i) &- w \max\big(h_i,\ \beta (A^\top h)_i\big) \\
+# &- s \max\big(a_i,\ (A^\top a)_i\big) \Big].
+# \end{aligned}
+# $$
+
+# %%
+hv_cost = market.w * cp.sum(cp.maximum(h, market.beta * A.T @ h))
+av_cost = market.s * cp.sum(cp.maximum(a, A.T @ a))
+compact = cp.Problem(cp.Maximize(revenue - hv_cost - av_cost))
+print(f"compact form:   {compact.solve(solver=cp.CLARABEL):.6f}")
+
+# %% [markdown]
+# ### The dual: the price of a vehicle
+#
+# A maximum of two numbers is at least any average of them. Give the arrivals in zone $i$ a weight $\lambda_i$ between
+# 0 and 1, and the rides a weight $1 - \lambda_i$. Do the same for AVs with $\mu_i$. The cost of the fleets is then at
+# least what we would pay if each ride from zone $i$ had the price
+#
+# $$
+# \begin{aligned}
+# g_i^{\text{HV}} &= w(1 - \lambda_i) + w\beta\,(A\lambda)_i, \\
+# g_i^{\text{AV}} &= s(1 - \mu_i) + s\,(A\mu)_i .
+# \end{aligned}
+# $$
+#
+# The first term is the **price of a vehicle in zone $i$**. It is zero where vehicles are spare, and a full period's
+# cost where they must be brought in. The second term charges for leaving the vehicle where it is not wanted.
+#
+# With $g_i$ the smaller of the two, no plan earns more than
+#
+# $$
+# \sum_i \max_{0 \le d \le \theta_i} \big[R_i(d) - g_i d\big].
+# $$
+#
+# The problem is convex, so the best $\lambda$ and $\mu$ make this bound exact. Every free-dispatch result carries
+# them, and three lines of arithmetic check it.
+
+# %%
+result = mav.solve(market)
+lam, mu = result.multipliers
+g = np.minimum(
+    market.w * (1 - lam + market.beta * A @ lam), market.s * (1 - mu + A @ mu)
+)
+print(f"profit {result.profit:.10f}\nbound  {theta @ (1 - g) ** 2 / 4:.10f}")
+
+# %% tags=["remove-input"]
+prices = {
+    "price of an HV": market.w * (1 - lam),
+    "price of an AV": market.s * (1 - mu),
+    "cost of a ride": g,
+    "idle vehicles": result.hv_fleet + result.av_fleet - result.demand,
+}
+show.table(pd.DataFrame(prices, index=result.to_frame().index), "vehicle-prices")
+
+# %% [markdown]
+# ## What the printed programs miss on Manhattan
+#
+# Outside the mixed band one fleet is optimal, so free dispatch gives the true optimum of (13) and of (17). That makes
+# it the yardstick on [a real city](manhattan.ipynb).
+
+# %%
+city = mav.Market(mav.manhattan(hours).core(), beta, k=1)
+costs = np.linspace(0.5, 1.2, 8)
+errors = {"(18)": [], "(34)": []}
+for at_k in (city.replace(k=k) for k in costs):
+    best = mav.solve(at_k).profit
+    errors["(18)"].append(100 * (paper.convex_hv(at_k).profit / best - 1))
+    errors["(34)"].append(100 * (paper.convex_av(at_k).profit / best - 1))
+
+# %% tags=["hide-input"]
+figure, axes = plots.new_figure()
+axes.plot(
+    costs,
+    errors["(18)"],
+    marker="o",
+    label="(18), for HV priority",
+    **plots.LINES["hv"],
+)
+axes.plot(
+    costs,
+    errors["(34)"],
+    marker="s",
+    label="(34), for AV priority",
+    **plots.LINES["av"],
+)
+plots.shade_band(axes, mav.thresholds(city))
+axes.set(
+    xlabel="k, the cost of an AV relative to a driver",
+    ylabel="profit against free dispatch (%)",
+)
+axes.legend(frameon=False)
+show.figure(
+    figure,
+    "manhattan",
+    caption=f"The programs fall short when the fleet that has priority must move empty. At k = 0.5, (34) is off by "
+    f"{errors['(34)'][0]:z.1f}%. At k = 1.2, (18) is off by {errors['(18)'][-1]:z.1f}%. The mixed band is shaded.",
+    alt="The errors of the two programs against k.",
+)
+
+# %% [markdown]
+# ## What to take away
+#
+# - The priority rules are either-or conditions, which makes (13), (17) and (66) nonconvex.
+# - The paper's programs send idle vehicles along with the riders. That is harmless on a star, and not in general.
+# - Free dispatch is convex, needs $2n$ variables, and comes with a certificate.
+#
+# ## Exercises
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (pencil): Check a counterexample by hand.**
+# In the market of the paper check above, the weight $15/16$ looks like a lucky guess. Use only
+# $x_1 \ge d_1 - t$, $x_2 \ge d_2 - 3t$ and $x_3 \ge \tfrac45(d_1 + d_2 - 4t)$, with weights $1$, $1/5$ and $3/4$.
+# Show that $t$ still cancels, and that the bound is still below 0.57.
+
+# %% [markdown] tags=["solution"]
+# **Solution.** The drivers cost at least $\tfrac15 (x_1 + \tfrac15 x_2 + \tfrac34 x_3)$, which is at least
+# $0.32\,d_1 + 0.16\,d_2 - 0.8\,t$. The AVs' cost of $0.8\,t$ cancels the last term. Any weights up to 1 that cancel $t$
+# give a valid bound; the best ones give the optimum.
+
+# %% tags=["solution"]
+inequalities = np.array(
+    [[1, 0, -1], [0, 1, -3], [Fraction(4, 5), Fraction(4, 5), Fraction(-16, 5)]]
+)
+g1, g2, per_t = np.array([1, Fraction(1, 5), Fraction(3, 4)]) @ inequalities / 5
+print(
+    "t cancels:",
+    per_t + Fraction(4, 5) == 0,
+    "  bound:",
+    float(((1 - g1) ** 2 + (1 - g2) ** 2 + 1) / 4),
+)
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (code): Confirm a multiplier by perturbing.**
+# In the compact form, suppose that $\varepsilon$ of the AVs in one zone are borrowed for a period, so that the zone
+# needs $a_i + \varepsilon$ of them. Solve again. Does the profit fall by $\varepsilon$ times the price of an AV there?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** Yes, for a small $\varepsilon$. Where AVs stand idle, borrowing one is free.
+
+# %% tags=["solution"]
+tight = {"solver": cp.CLARABEL, "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11}
+for zone, borrowed in enumerate(1e-4 * np.eye(3)):
+    dearer = market.s * cp.sum(cp.maximum(a + borrowed, A.T @ a))
+    loss = result.profit - cp.Problem(
+        cp.Maximize(revenue - hv_cost - dearer)
+    ).solve(**tight)
+    print(
+        f"zone {zone + 1}: measured {loss / 1e-4:z.4f}, predicted {market.s * (1 - mu[zone]):.4f}"
+    )
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (code): Solve a nonconvex problem by brute force.**
+# Under AV priority, each zone either has no idle AV or gives no ride to a driver. Solve the $2^3$ convex problems
+# that these choices give on `hv_priority_wins`, and compare the best with `mav.solve`.
+
+# %% [markdown] tags=["solution"]
+# **Solution.** The feasible set is the union of the eight pieces. With 61 zones there would be $2^{61}$, so the library
+# leaves the search to SCIP, which rules most of them out by bounds.
+
+# %% tags=["solution"]
+pieces = []
+for choice in np.ndindex(2, 2, 2):
+    rule = [
+        z[i] == a[i] if all_busy else h[i] == 0 for i, all_busy in enumerate(choice)
+    ]
+    pieces.append(
+        cp.Problem(full.objective, steady_state + rule).solve(solver=cp.CLARABEL)
+    )
+print(f"best piece {max(pieces):.6f}, library {mav.solve(market, 'av').profit:.6f}")
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (open): How fragile is the agreement?**
+# Keep this run's star, set $k = 0.5$, and give one leaf more potential riders than the others. How soon does (34) fall
+# short of (17)?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** Empty AVs should now favour the busy leaf, but (34) spreads them evenly. Where AVs move empty, the
+# shortfall starts at once and grows with the asymmetry.
+
+# %% tags=["solution"]
+for extra in (0, 0.1, 0.5, 2):
+    uneven = mav.Market(
+        mav.Network(mav.star_to_complete(n, xi).A, [1] * (n - 1) + [1 + extra]),
+        beta,
+        k=0.5,
+    )
+    shortfall = 1 - paper.convex_av(uneven).profit / mav.solve(uneven, "av").profit
+    print(f"θ = {1 + extra:<3} in the last leaf: (34) is {shortfall:z.3%} short")

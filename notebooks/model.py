@@ -1,0 +1,300 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The model
+#
+# A ride-hailing platform sets a fare in each zone of a city. It can pay drivers to carry the riders, or run
+# autonomous vehicles of its own. Which should it do?
+#
+# This chapter builds the model of Wei, Pedarsani and Coogan on a city of three zones. Afterwards you will be able
+# to read a steady state, tell the three priority rules apart, and say what a driver costs.
+
+# %% tags=["parameters", "remove-input"]
+beta = 0.8
+k = 0.9
+omega = 1.0
+
+# %% tags=["hide-input"]
+import mixedav as mav
+import numpy as np
+import pandas as pd
+from mixedav import plots
+from mixedav.compendium import show
+
+beta, k, omega = show.parameters(beta=beta, k=k, omega=omega)
+
+# %% [markdown]
+# ## Riders
+#
+# Time runs in periods, and every trip takes one. In each period $\theta_i$ **potential riders** appear in zone $i$,
+# and a share $\alpha_{ij}$ of them want to go to zone $j$. The shares form a matrix $A$ whose rows sum to 1.
+
+# %%
+network = mav.Network(
+    A=[[0, 0.25, 0.75], [1, 0, 0], [0.5, 0.5, 0]], theta=[1, 2, 4]
+)
+
+# %% tags=["hide-input"]
+figure, axes = plots.new_figure(height=2.6)
+plots.draw_network(axes, network)
+show.figure(
+    figure,
+    "network",
+    caption="Potential trips. Most start in zone 3 and most end in zone 1. Zones 1, 2 and 3 have θ = 1, 2 and 4.",
+    alt="Three zones in a triangle. Thick arrows lead from zones 2 and 3 to zone 1, and from zone 3 to zone 2.",
+)
+
+# %% [markdown]
+# Each rider has a private **willingness to pay**, drawn from a distribution $F$. At a fare $p_i$ the number who
+# ride is $d_i = \theta_i\,(1 - F(p_i))$. Here $F$ is uniform on $[0, 1]$, so the zone brings in
+#
+# $$
+# R_i(d_i) = p_i d_i = d_i \left(1 - \frac{d_i}{\theta_i}\right).
+# $$
+#
+# ## Vehicles
+#
+# A **human-driven vehicle (HV)** comes with a driver, who stays another period with probability $\beta$. A driver
+# joins only for expected lifetime earnings of at least $\omega$. A lifetime is $1/(1-\beta)$ periods on average,
+# so that is $w = \omega(1-\beta)$ per period.
+#
+# An **autonomous vehicle (AV)** costs $s$ per period, busy or not, and never leaves. The ratio $k = s/w$ is the
+# number that this book turns on: below 1, an AV is the cheaper vehicle.
+
+# %%
+market = mav.Market(network, beta=beta, k=k, omega=omega)
+market
+
+# %% [markdown]
+# ## The steady state
+#
+# In a **steady state** every period looks like the last. Zone $i$ has $x_i$ HVs, of which $h_i$ take a rider. The
+# others move empty, $y_{ij}$ of them to zone $j$, and $\delta_i$ new drivers join. So
+#
+# $$
+# x_i = \beta \sum_j (\alpha_{ji} h_j + y_{ji}) + \delta_i,
+# \qquad \sum_j y_{ij} = x_i - h_i .
+# $$
+#
+# The zone also has $z_i$ AVs, of which $a_i$ take a rider and $r_{ij}$ move empty. None leaves and none joins:
+#
+# $$
+# z_i = \sum_j (\alpha_{ji} a_j + r_{ji}),
+# \qquad \sum_j r_{ij} = z_i - a_i .
+# $$
+#
+# The platform chooses the steady state with the highest profit,
+#
+# $$
+# \sum_i R_i(h_i + a_i) - \omega \sum_i \delta_i - s \sum_i z_i .
+# $$
+#
+# For now it may give any ride to either fleet. We call that **free dispatch**.
+
+# %%
+result = mav.solve(market)
+result
+
+# %% tags=["hide-input"]
+show.figure(
+    plots.flows(result),
+    "flows",
+    caption=f"The best steady state at k = {k:g}. Its regime is {result.regime}.",
+    alt="The three zones drawn twice, with the rides and empty moves of HVs on the left and of AVs on the right.",
+)
+columns = ["price", "hv_rides", "hv_fleet", "entry", "av_rides", "av_fleet"]
+show.table(result.to_frame()[columns], "zones", digits=3)
+
+# %% tags=["remove-input"]
+low, high = band = mav.thresholds(market)
+if result.regime == "none":
+    show.text(
+        "No fare covers the cost of a vehicle here, so the platform serves nobody."
+    )
+else:
+    show.text(
+        f"The fare is lowest in zone {network.labels[result.price.argmin()]}: a cheap ride is a way to move a vehicle",
+        "out of a zone that has too many.",
+        f"The largest error in the equations above is {max(result.check().values()):.0e}.",
+    )
+show.text(
+    f"On this network AVs alone are best up to k = {low:.4f}, and drivers alone from k = {high:.4f}. Between the two"
+    " lies the **mixed band**, where both together earn more than either."
+    if high > low
+    else f"On this network AVs are used up to k = {low:.4f} and not beyond. The **mixed band**, the range of k in which"
+    " both fleets together earn more than either, is empty."
+)
+
+
+# %% tags=["hide-input"]
+def draw(k):
+    found = mav.solve(market.replace(k=k))
+    fleets = f"{found.hv_fleet.sum():.2f} HVs and {found.av_fleet.sum():.2f} AVs"
+    return plots.flows(
+        found
+    ), f"At k = {k} the regime is {found.regime}: {fleets} earn {found.profit:.4f}."
+
+
+show.slider(
+    draw,
+    {"k": band.grid(17).round(4)},
+    start=[8],
+    caption="Move the slider, or use the arrow keys, to make AVs dearer. Watch the fleets and the fares.",
+)
+
+# %% [markdown]
+# ## Who gets the ride
+#
+# When a zone has more vehicles than riders, someone must wait. The paper does not leave that choice free. It studies
+# three **priority rules**, and each adds one condition in every zone.
+#
+# | rule | in words | condition |
+# |---|---|---|
+# | HV priority | no AV rides while an HV is idle | $(x_i - h_i)\,a_i = 0$ |
+# | AV priority | no HV rides while an AV is idle | $(z_i - a_i)\,h_i = 0$ |
+# | weighted | both fleets are equally busy | $h_i z_i = a_i x_i$ |
+#
+# A condition can only lower the profit. Whether the three lower it equally is the subject of
+# [the chapter on priority](priority.ipynb).
+
+# %%
+rules = {
+    rule: mav.solve(market, priority=rule)
+    for rule in ("free", "hv", "av", "weighted")
+}
+
+# %% tags=["remove-input"]
+rows = {
+    rule: (found.regime, found.profit, found.hv_fleet.sum(), found.av_fleet.sum())
+    for rule, found in rules.items()
+}
+frame = pd.DataFrame.from_dict(
+    rows, orient="index", columns=["regime", "profit", "HVs", "AVs"]
+)
+show.table(frame.rename_axis("priority"), "rules", digits=5)
+
+# %% [markdown]
+# ## Why each driver costs ω
+#
+# The platform pays $c_i$ for a ride from zone $i$, and nothing for waiting. Yet our objective charges $\omega$ for
+# each driver who joins and has no $c_i$ in it. Here is why.
+#
+# A driver in zone $i$ gets a ride with probability $q_i = h_i / x_i$, and otherwise moves to the most promising zone.
+# Expected lifetime earnings therefore solve
+#
+# $$
+# V_i = q_i \Big(c_i + \beta \sum_j \alpha_{ij} V_j\Big) + (1 - q_i)\,\beta \max_j V_j .
+# $$
+#
+# Multiply by $x_i$ and add over zones. The terms in $\beta$ count each driver who stays, at the value of the zone
+# reached, and by the steady state zone $j$ receives $x_j - \delta_j$ of them. So
+#
+# $$
+# \sum_i x_i V_i = \sum_i c_i h_i + \sum_j (x_j - \delta_j) V_j ,
+# $$
+#
+# and total pay is $\sum_i c_i h_i = \sum_j \delta_j V_j$. Drivers join only where $V_j$ reaches $\omega$, and the
+# platform has no reason to offer more. Total pay is then $\omega \sum_j \delta_j$. As many drivers join as leave, so
+# this also equals $w \sum_j x_j$: a driver costs $w$ per period, busy or not, just as an AV costs $s$.
+#
+# If drivers get rides in every zone, the pay $c_i = w / q_i$ makes every $V_i$ equal to $\omega$. A zone where they
+# get none is worth $\beta\omega$, and rides that may end there must pay a little more.
+
+# %%
+drivers = mav.solve(market, fleet="hv")
+totals = {
+    "pay for all rides": drivers.compensation @ drivers.hv_rides,
+    "ω × drivers who join": omega * drivers.entry.sum(),
+    "w × drivers present": market.w * drivers.hv_fleet.sum(),
+}
+show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
+
+# %% [markdown]
+# ## What to take away
+#
+# - Both kinds of vehicle cost a fixed amount per period. They differ in one way: drivers leave, and new ones join
+#   wherever they are needed, while every AV must be brought back.
+# - Fares do two jobs. They raise revenue, and they steer vehicles.
+# - A priority rule is free dispatch plus one either-or condition per zone.
+#
+# ## Exercises
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (pencil): A balanced city.**
+# Two zones each have one potential rider, bound for the other. With this run's $\beta$, $k$ and $\omega$, which
+# fleet is used, and what are the fare and the profit?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** With equal fares no vehicle is ever idle, so a ride costs one period of the cheaper vehicle,
+# $g = \min(w, s)$. Maximising $(p - g)(1 - p)$ gives $p = (1 + g)/2$ and a profit of $(1-g)^2/4$ in each zone. If
+# $g \ge 1$, nobody is served.
+
+# %% tags=["solution"]
+cost = min(market.w, market.s, 1)
+balanced = mav.solve(market.replace(network=mav.Network([[0, 1], [1, 0]])))
+print(f"by hand: fare {(1 + cost) / 2:.4f}, profit {(1 - cost) ** 2 / 2:.4f}")
+print(
+    f"solver:  fare {balanced.price[0]:.4f}, profit {balanced.profit:.4f}, {balanced.regime}"
+)
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (pencil): A one-way street.**
+# All riders go from zone 1 to zone 2, and none comes back. What does a ride cost by AV, and by HV? With $\beta = 0.8$
+# and $\omega = 1$, above which $k$ are drivers cheaper?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** An AV must drive back, so a ride costs $2s$. Only a share $\beta$ of the drivers is still there to
+# drive back, so a ride costs $(1+\beta)w$. Drivers are cheaper above $k = (1+\beta)/2$, which is below 1.
+
+# %% tags=["solution"]
+one_way = mav.Market(mav.Network.from_trips([[0, 1], [0, 0]]), beta=0.8, k=1)
+print(
+    f"by hand {(1 + 0.8) / 2:.4f}, solver {mav.thresholds(one_way).hv_only_above:.4f}"
+)
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (code): Follow the money.**
+# Take the pay of the drivers-only steady state above. Start from $V = 0$ and apply the earnings equation again and
+# again. Where does $V$ settle?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** After $t$ rounds, $V$ holds the earnings of a driver's first $t$ periods. It rises to $\omega$ in
+# every zone where drivers get rides.
+
+# %% tags=["solution"]
+q = np.divide(
+    drivers.hv_rides, drivers.hv_fleet, out=np.zeros(3), where=drivers.hv_fleet > 0
+)
+V = np.zeros(3)
+for _ in range(min(round(20 / (1 - beta)), 100_000)):
+    V = q * (drivers.compensation + beta * network.A @ V) + (1 - q) * beta * V.max()
+print("V =", V.round(4), "and ω =", omega)
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (open): Other riders.**
+# Give the riders an exponential or a Pareto willingness to pay, keeping $\beta = 0.8$ and $\omega = 1$. Does the mixed
+# band survive? What happens to it when every potential rider is served?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** The band comes from the imbalance of trips, so it survives, but its ends move with the fares' power to
+# correct that imbalance. Under the last distribution below everyone is served at the minimum fare, the trips no longer
+# respond to $k$, and the network alone sets the band.
+
+# %% tags=["solution"]
+for willingness in (
+    mav.Uniform(1),
+    mav.Exponential(0.5),
+    mav.Pareto(0.1, 2),
+    mav.Pareto(1, 2),
+):
+    other = mav.Market(network, beta=0.8, k=0.9, willingness=willingness)
+    served = mav.solve(other).demand.sum() / network.theta.sum()
+    print(
+        f"{willingness!s:31} band {np.round(mav.thresholds(other), 4)}, {served:.0%} served"
+    )

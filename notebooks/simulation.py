@@ -1,0 +1,271 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A simulation
+#
+# The model treats riders and vehicles as fluids, and assumes that a steady state is reached. Real riders come one at a
+# time, and at random. Does the steady state describe them?
+#
+# We simulate individuals under the solved policy. Afterwards you will be able to say how large a market must be for the
+# model to hold, and what a small one loses.
+
+# %% tags=["parameters", "remove-input"]
+beta = 0.8
+k = 0.9
+omega = 1.0
+riders = 20000
+seed = 0
+
+# %% tags=["hide-input"]
+import mixedav as mav
+import numpy as np
+import pandas as pd
+from mixedav import plots
+from mixedav.compendium import show
+
+beta, k, omega, riders, seed = show.parameters(
+    beta=beta, k=k, omega=omega, riders=riders, seed=seed
+)
+RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
+STYLES = {
+    "hv": plots.LINES["hv"],
+    "av": plots.LINES["av"],
+    "weighted": {"color": "0.2", "linestyle": "-."},
+}
+
+# %% [markdown]
+# ## One period
+#
+# The platform fixes its fares, its pay, its number of AVs and its rate of recruiting at the solved values. Then, in
+# each period:
+#
+# 1. New drivers and potential riders appear in each zone, as Poisson counts.
+# 2. Each rider draws a willingness to pay, and asks for a ride if it reaches the fare.
+# 3. The priority rule matches riders to vehicles. A rider who finds none is lost.
+# 4. A hired vehicle goes to its rider's random destination, and its driver is paid. An idle one follows the solved
+#   empty moves, or waits if the solution has none from its zone.
+# 5. Each driver quits with probability $1 - \beta$.
+#
+# None of the model's balance or earnings equations appears in this. If the averages match them, that is evidence for
+# both the equations and the solvers. We use the three zones of [the model](model.ipynb), and start with no drivers.
+
+# %%
+market = mav.examples.hv_priority_wins.replace(beta=beta, k=k, omega=omega)
+solved = {rule: mav.solve(market, rule) for rule in RULES}
+
+warm_up = min(round(8 / (1 - beta)), 400)
+periods = warm_up + 100
+few = max(riders // 100, 20)
+small = mav.simulate(solved["hv"], few, periods, seed)
+large = mav.simulate(solved["hv"], riders, periods, seed)
+
+# %% tags=["hide-input"]
+figure, panels = plots.new_figure(2, height=4.6, sharex=True)
+steady = {"hv_fleet": solved["hv"].hv_fleet.sum(), "profit": solved["hv"].profit}
+for axes, (column, level), name in zip(
+    panels, steady.items(), ("drivers", "profit"), strict=True
+):
+    axes.plot(
+        small[column], color="0.65", linewidth=1, label=f"{few:,} riders a period"
+    )
+    axes.plot(large[column], color=plots.COLORS["hv"], label=f"{riders:,} riders")
+    axes.axhline(
+        level, color="black", linestyle="--", linewidth=1, label="steady state"
+    )
+    axes.set_ylabel(name)
+panels[1].set_xlabel("period")
+figure.legend(
+    *panels[0].get_legend_handles_labels(),
+    loc="outside upper center",
+    ncols=3,
+    frameon=False,
+)
+show.figure(
+    figure,
+    "paths",
+    caption=f"Two markets under HV priority, in the model's units. The solved regime is {solved['hv'].regime}.",
+    alt="Drivers and profit against time, for a small and a large market, with the steady state as a dashed line.",
+)
+
+# %% [markdown]
+# ## As the market grows
+#
+# For each rule and size we make six independent runs, drop the warm-up, and average 100 periods. Lifetime earnings are
+# the mean total pay of the drivers who quit in that time. The number of AVs is fixed by the platform, so we follow the
+# drivers and the rides.
+
+
+# %%
+def averages(result, size, seed):
+    run = mav.simulate(result, size, periods, seed).iloc[warm_up:]
+    found = run[["hv_fleet", "rides", "profit", "lost_rides"]].mean()
+    found["earnings"] = run["leavers_pay"].sum() / (run["leavers"].sum() or np.nan)
+    return found
+
+
+sizes = sorted({max(riders // step, 20) for step in (1000, 100, 10, 1)})
+rng = np.random.default_rng(seed)
+runs = {
+    (rule, size, repeat): averages(solved[rule], size, rng.integers(2**32))
+    for rule in RULES
+    for size in sizes
+    for repeat in range(6)
+}
+
+# %% tags=["hide-input"]
+targets = pd.DataFrame(
+    {
+        rule: [r.hv_fleet.sum(), r.demand.sum(), r.profit, r.demand.sum(), omega]
+        for rule, r in solved.items()
+    },
+    index=["hv_fleet", "rides", "profit", "lost_rides", "earnings"],
+).T
+percent = 100 * pd.DataFrame(runs).T.div(targets.where(targets > 0), level=0)
+means, errors = (
+    percent.groupby(level=[0, 1]).mean(),
+    2.57 * percent.groupby(level=[0, 1]).sem(),
+)  # Student's t
+
+figure, panels = plots.new_figure(2, 2, height=5.2, sharex=True)
+TITLES = {
+    "hv_fleet": "drivers",
+    "rides": "rides",
+    "profit": "profit",
+    "earnings": "lifetime earnings, against ω",
+}
+for axes, (column, title) in zip(panels.flat, TITLES.items(), strict=True):
+    for shift, rule in zip((0.88, 1, 1.14), RULES, strict=True):
+        points = (
+            shift * np.array(sizes),
+            means.loc[rule, column],
+            errors.loc[rule, column].fillna(0),
+        )
+        axes.errorbar(
+            *points,
+            marker="o",
+            markersize=4,
+            linewidth=1.5,
+            label=RULES[rule],
+            **STYLES[rule],
+        )
+    axes.axhline(100, color="0.6", linewidth=1, zorder=0)
+    axes.set(title=title, xlim=(10, 2 * riders), xscale="log")
+    axes.set_xticks(sizes, [f"{size:,}" for size in sizes], fontsize=10)
+    axes.minorticks_off()
+figure.supxlabel("potential riders per period", fontsize=11)
+figure.supylabel("% of the steady state", fontsize=11)
+figure.legend(
+    *panels[0, 0].get_legend_handles_labels(),
+    loc="outside upper center",
+    ncols=3,
+    frameon=False,
+)
+show.figure(
+    figure,
+    "convergence",
+    caption="Simulated averages against the steady state, with 95% confidence intervals. "
+    "A quantity that is zero in the steady state is not drawn.",
+    alt="Four panels: drivers, rides, profit and lifetime earnings against market size, for each of the three rules.",
+)
+
+# %% tags=["remove-input"]
+largest = means.xs(riders, level=1).loc[list(RULES), list(TITLES)]
+show.table(
+    largest.rename(index=RULES, columns={"hv_fleet": "drivers"}).rename_axis(
+        "% of steady state"
+    ),
+    "largest",
+    1,
+)
+show.text(
+    f"With {riders:,} potential riders a period, every average is within {(largest - 100).abs().max().max():.1f}%"
+    " of the steady state."
+    if largest.notna().any(axis=None)
+    else "Nobody is served in the steady state, and nobody is in the simulation.",
+    f"At this β, {beta**warm_up:.0%} of the drivers' build-up is still to come after the warm-up, so these runs have"
+    " not settled."
+    if beta**warm_up > 0.01 and targets["hv_fleet"].any()
+    else "",
+)
+
+# %% [markdown]
+# ## What a small market loses
+#
+# The steady state keeps no spare vehicle for a busy period. When more riders come than expected, some are lost, and
+# when fewer come, vehicles wait. The two do not cancel. Counts vary by about their square root, so the share of rides
+# lost should fall about as $1/\sqrt{\text{size}}$.
+
+# %% tags=["remove-input"]
+lost = means["lost_rides"].unstack(0)[list(RULES)].rename(columns=RULES)
+show.table(lost.rename_axis("% of rides lost, by size"), "lost-rides", digits=1)
+
+# %% [markdown]
+# Where there are drivers, they bear part of this loss. Their pay per ride was set for a market in which the expected
+# rides all happen, so in a small one they earn less than $\omega$. The simulation keeps recruiting them regardless. A
+# real platform would have to pay more.
+#
+# ## What to take away
+#
+# - The steady state is the limit of a large market, under each of the three rules.
+# - It is optimistic for a small one, for the platform and for its drivers.
+#
+# ## Exercises
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (pencil): How long is the warm-up?**
+# Starting from none, drivers join at the steady rate and each stays with probability $\beta$. What fraction of the
+# steady fleet is present in period $t$? After how many periods is it 99%, with this run's $\beta$?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** The fleet is $\delta(1 + \beta + \dots + \beta^{t-1})$, a fraction $1 - \beta^t$ of its limit. Where the
+# drivers are makes no difference to how many there are.
+
+# %% tags=["solution"]
+print("99% after", int(np.ceil(np.log(0.01) / np.log(beta))), "periods")
+drivers = mav.solve(market.replace(omega=1), "hv", fleet="hv")
+fleet = mav.simulate(drivers, riders, periods=5, seed=seed)["hv_fleet"].iloc[-1]
+print(
+    f"in period 5: predicted {1 - beta**5:.3f}, simulated {fleet / drivers.hv_fleet.sum():.3f}"
+)
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (code): The square-root law.**
+# Fit the slope of the logarithm of lost rides against the logarithm of size, for `mav.examples.hv_priority_wins` under
+# HV priority.
+
+# %% [markdown] tags=["solution"]
+# **Solution.** The slope is close to $-1/2$: a market must be a hundred times as large to lose a tenth as much.
+
+# %% tags=["solution"]
+fixed = mav.solve(mav.examples.hv_priority_wins, "hv")
+scales = [100, 1000, 10_000]
+losses = [
+    mav.simulate(fixed, scale, 300, seed)["lost_rides"].iloc[50:].mean()
+    for scale in scales
+]
+print(f"slope {np.polyfit(np.log(scales), np.log(losses), 1)[0]:.2f}")
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (open): Break the promise.**
+# In the same market, keep the policy that was solved for HV priority, but match riders by AV priority. Who notices?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** Everyone does. Drivers lose rides to the AVs, and earn far less than the $\omega$ that they joined for.
+# The platform loses too, because its vehicles no longer end up where the plan needs them. Fares, pay, empty moves and
+# the rule are one policy.
+
+# %% tags=["solution"]
+from dataclasses import replace
+
+for rule in ("hv", "av"):
+    run = mav.simulate(replace(fixed, priority=rule), 10_000, 150, seed).iloc[50:]
+    earnings = run["leavers_pay"].sum() / run["leavers"].sum()
+    print(
+        f"matched by {RULES[rule]}: profit {run['profit'].mean():.3f}, lifetime earnings {earnings:.3f}"
+    )
