@@ -73,12 +73,13 @@ def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFram
         raise ValueError(f"k must be a list of one or more numbers, but has shape {values.shape}.")
     hv_plan = free.solve(market, (HV,))
     hv_only = _row(under_rule(market, hv_plan, (HV,)))
+    floor = 1 / (2 - market.beta)  # No network uses drivers at or below it.
     above_band, av_plan, mixed_plan, rows = False, None, None, {}
     for value in tqdm(np.unique(values).tolist(), "sweep", delay=2, leave=False, disable=not progress):
         at_k = market.replace(k=value)
         av_plan = free.solve(at_k, (AV,), start=av_plan)
         av_only = _row(under_rule(at_k, av_plan, (AV,)))
-        if value < 1 and not above_band and rival.unbeaten(at_k, av_plan, AV):
+        if value <= floor or (value < 1 and not above_band and rival.unbeaten(at_k, av_plan, AV)):
             row = av_only
         elif above_band := above_band or value >= 1 or rival.unbeaten(at_k, hv_plan, HV) is not None:
             row = hv_only

@@ -20,7 +20,7 @@ from mixedav import _compact
 from mixedav._checks import Array
 from mixedav._compact import Fleets, Plan
 from mixedav.market import Market
-from mixedav.solvers import threads
+from mixedav.solvers import interior, threads
 
 STIFF = 1e7  # How hard `settle` holds an equation. Repeated steps remove the error that this leaves.
 
@@ -49,25 +49,18 @@ class Conditions:
         self.traffic = np.where(traffic > 0, traffic, traffic.max())
 
     def interior_points(self, start: Plan | None) -> Iterator[Plan]:
-        """Mehrotra's predictor-corrector method. Yields ever closer plans once it is near the optimum."""
+        """The interior-point method. Yields ever closer plans once it is near the optimum."""
         unit = self.typical.mean()
         primal, dual = self._first_point(start)
         report_below = 1e-9 * unit
         for _ in range(60):
-            gap = _gap(primal, dual)
+            gap = interior.gap(primal, dual)
             if gap < report_below:
                 yield self._plan(primal[0], dual[1])
                 report_below = gap / 30
             if not gap > 1e-19 * unit:
                 return
-            newton = self._linearise(primal, dual)
-            dp, dd = newton([-p * d for p, d in zip(primal, dual, strict=True)])
-            step = _longest_step(primal + dual, dp + dd)
-            target = gap * (_gap(_moved(primal, dp, step), _moved(dual, dd, step)) / gap) ** 3
-            trust = min(1, 3 * step)  # After a short predictor step, its second-order term misleads.
-            dp, dd = newton([target - p * d - trust * a * b for p, d, a, b in zip(primal, dual, dp, dd, strict=True)])
-            step = 0.99 * _longest_step(primal + dual, dp + dd)
-            primal, dual = _moved(primal, dp, step), _moved(dual, dd, step)
+            primal, dual = interior.advance(primal, dual, self._linearise(primal, dual))
 
     def _first_point(self, start: Plan | None) -> tuple[list[Array], list[Array]]:
         """Values for the four pairs: well inside their bounds, or just inside them next to `start`."""
@@ -126,9 +119,7 @@ class Conditions:
             previous = size
         return rides, lam, eta
 
-    def _linearise(
-        self, primal: list[Array], dual: list[Array]
-    ) -> Callable[[list[Array]], tuple[list[Array], list[Array]]]:
+    def _linearise(self, primal: list[Array], dual: list[Array]) -> interior.Newton:
         """A function from the wanted change in each pair's product to the Newton step."""
         (rides, fresh, idle, room), (nu, lam, rest, eta) = primal, dual
         hold = 1 / (fresh / lam + idle / rest)
@@ -219,16 +210,3 @@ def _candidates(conditions: Conditions, start: Plan | None) -> Iterator[Plan]:
             yield plan
     if near is not None:
         yield near
-
-
-def _gap(primal: list[Array], dual: list[Array]) -> float:
-    return float(np.concatenate([(p * d).ravel() for p, d in zip(primal, dual, strict=True)]).mean())
-
-
-def _longest_step(values: list[Array], changes: list[Array]) -> float:
-    """The longest step, up to 1, that keeps every value non-negative."""
-    return 1 / max(1, *(float((-change / value).max()) for value, change in zip(values, changes, strict=True)))
-
-
-def _moved(values: list[Array], changes: list[Array], step: float) -> list[Array]:
-    return [value + step * change for value, change in zip(values, changes, strict=True)]
