@@ -27,6 +27,7 @@ sphinx:
     napoleon_custom_sections: [[Attributes, params_style], [Raises, params_style]] # No types to resolve.
     html_copy_source: false # The sources are MyST. Each chapter links to a plain notebook.
     html_domain_indices: false
+    html_use_index: false
     html_context:
       default_mode: auto # Left unset, the theme logs an error.
     html_theme_options:

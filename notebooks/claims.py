@@ -38,12 +38,14 @@ samples, seed = show.parameters(samples=samples, seed=seed)
 # below the cost of a driver, and turnover is the reason. Figure 1 is right to every printed digit. On the star networks
 # that the paper solves, the three rules are equivalent and the convex programs give the true profit.
 #
-# What does not stand is the step from stars to all networks. The proofs merge zones into two groups, and three zones
-# are enough to show what that hides.
+# What does not stand is the step from stars to all networks. One step of the proofs fixes where idle vehicles go, and
+# another merges zones into two groups. Three zones are enough to show what these hide. There are also a few misprints,
+# and one corner of Theorem 5 that needs another case.
 #
 # ## The verdicts
 #
-# Each verdict is computed when this page is built, and would change if its evidence did.
+# Each verdict is computed when this page is built, and would change if its evidence did. Theorems 1 to 4 speak of
+# optimal solutions as well as profits; we compare the profits.
 #
 # - **Proved here**: this book has a proof, and the computed cases bear it out.
 # - **Agreed on N cases**: we found no exception, and offer no proof.
@@ -539,9 +541,10 @@ for region, found in matches.groupby("region"):
         found.groupby("case").all(),
         found.loc[~found["as printed"], "quantity"].unique(),
     )
+    beyond = ", and n ≤ 9 or β ≥ ½" if region == "1, case 3" else ""
     verdict = (
         given(
-            f"the misprint in {' and '.join(wrong)} is corrected",
+            f"the misprint in {' and '.join(wrong)} is corrected{beyond}",
             by_case["corrected"],
         )
         if len(wrong)
@@ -630,7 +633,7 @@ show.table(lemmas, "lemmas")
 # %% tags=["remove-input"]
 show.text(
     f"On `av_priority_wins` it gives lifetime earnings of {', '.join(f'{v:.3f}' for v in underpaid.earnings)}",
-    "in the three zones, where ω = 1 is needed. Paying a little more for the rides that lead there mends it, at the",
+    "in the three zones, where ω = 1 is needed. Paying more for the rides that lead there mends it, at the",
     "same total cost of ω per driver, and `mav.solve` does so.",
 )
 
@@ -652,7 +655,9 @@ show.text(
 # $$
 #
 # This needs at least 10 zones, and drivers who mostly quit after one ride. There, for small $\xi$, the theorem sets
-# $k_2$ equal to $k_1$ and misses a mixed band.
+# $k_2$ equal to $k_1$ and misses a mixed band. The paper's proof does remark that this case of $k_2$ cannot arise when
+# $n - 1 \le 1/\beta^3$. That gives the right answer at $\xi = 0$, but it contradicts the printed $\beta_{\text{lim}}$,
+# and it is wrong between the two roots.
 
 # %% tags=["remove-input"]
 show.text(
@@ -661,12 +666,14 @@ show.text(
     f"{drivers_bound} ≈ {float(drivers_bound):.5f}. But let drivers serve {float(h_leaves)} rides from the",
     f"leaves and AVs {float(a_leaves)}, and let every vehicle at the hub take a rider out. That earns",
     f"{float(mixed_profit):.5f}. The band really ends at {star.thresholds(m + 1, 0, float(b)).hv_only_above:.4f}.",
+    f"At ξ = 0.3, between the roots, its width is {np.ptp(star.thresholds(m + 1, 0.3, float(b))):g}.",
 )
 
 # %% [markdown]
 # ### Misprints
 #
-# These formulas of Section VII do not match the solver as printed. All the others do. As before, $m = n - 1$.
+# These formulas of Section VII do not match the solver as printed. On the stars tested, all the others do. As before,
+# $m = n - 1$.
 #
 # | where | should read |
 # |---|---|
@@ -698,7 +705,7 @@ show.table(
 # - The profit is continuous in $k$, so it cannot jump at $k_3$. And $k_3$ can exceed 1, as it does in Figure 1.
 # - After (92), $(n-1)c_1$ is at least 1, not between 0 and 1.
 # - The remark after Theorem 4, that no zone has both fleets, contradicts Region 2.
-# - The sum in (79) lacks the factor $\alpha_{ij}$.
+# - The sum in (79) lacks the factor $\alpha_{ij}$, and the equation lacks the term $-\gamma_i$ of (77).
 #
 # ## Exercises
 

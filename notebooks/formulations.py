@@ -46,7 +46,8 @@ n, xi, beta, hours = show.parameters(n=n, xi=xi, beta=beta, hours=hours)
 # $$
 #
 # over non-negative variables. We collect the empty moves of HVs in a matrix $Y$ and those of AVs in a matrix $R$, so
-# that $Y\mathbf 1$ counts departures and $Y^\top\mathbf 1$ arrivals. The constraints are those of a steady state,
+# that $Y\mathbf 1$ counts departures and $Y^\top\mathbf 1$ arrivals. (With an index and an argument, $R_i(d)$ is still
+# revenue.) The constraints are those of a steady state,
 #
 # $$
 # \begin{aligned}
@@ -193,7 +194,8 @@ parted = pd.DataFrame({name: compare(getattr(examples, name)) for name in cases}
 show.table(parted.rename_axis("market"), "counterexamples", digits=5)
 
 # %% [markdown]
-# A program can miss in either direction, and both come from dropping the requirement $x \le d$.
+# A program can miss in either direction. Setting $h = x$ and $Y = 0$ removes real plans, and not requiring $x \le d$
+# admits unreal ones.
 #
 # **Too low.** In (18) all $x_i$ drivers leave zone $i$ along $A$, as if each had a rider. An idle driver cannot go
 # where drivers are needed. In (34) the same holds for idle AVs. On a star this costs nothing: vehicles pile up only at
@@ -206,8 +208,9 @@ show.table(parted.rename_axis("market"), "counterexamples", digits=5)
 paper.convex_hv(examples.hv_priority_wins).recover().verdict
 
 # %% [markdown]
-# The paper's proofs merge the zones into two groups. Between two groups there is only one direction in which to move,
-# so the first effect cannot be seen there.
+# The proof of Theorem 1 misses each effect at one step. It identifies (18) without AVs with the drivers-only problem
+# (25), although (25) lets idle drivers choose where to go. And it rules out a mix of zones with $x_i > d_i$ and
+# $x_i < d_i$ by merging the zones into two groups, which does not preserve the problem.
 #
 # ### A counterexample to check on paper
 #
@@ -373,9 +376,12 @@ axes.legend(frameon=False)
 show.figure(
     figure,
     "manhattan",
-    caption=f"The programs fall short when the fleet that has priority must move empty. At k = 0.5, (34) is off by "
-    f"{errors['(34)'][0]:z.1f}%. At k = 1.2, (18) is off by {errors['(18)'][-1]:z.1f}%. The mixed band is shaded.",
+    caption="The programs fall short when the fleet that has priority must move empty. The mixed band is shaded.",
     alt="The errors of the two programs against k.",
+)
+show.text(
+    f"At k = 0.5, (34) is off by {errors['(34)'][0]:z.1f}%.",
+    f"At k = 1.2, (18) is off by {errors['(18)'][-1]:z.1f}%.",
 )
 
 # %% [markdown]

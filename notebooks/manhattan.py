@@ -38,6 +38,7 @@ hours, beta, k, omega = show.parameters(hours=hours, beta=beta, k=k, omega=omega
 # - **Each time of day is its own steady state.** Vehicles that gather in the morning are not kept for the evening.
 # - **Willingness to pay is uniform on $[0, 1]$ everywhere**, and $\beta$, $\omega$ and $k$ are chosen, not estimated.
 #   Fares and pay are fractions of the highest fare that anyone would accept.
+# - **Counts are a year's totals.** Profit is therefore a total too, and a fleet is measured in vehicle-periods.
 #
 # So read what follows as the model's answer on a realistic pattern of trips, not as a forecast. We keep the **core** of
 # the network, which meets the paper's Assumption 1: the trips between different zones that can all reach each other.
@@ -271,15 +272,16 @@ print(
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): Which riders gain from AVs?**
-# With $\beta = 0.8$ and $\omega = 1$, compare the fares just above the band with those just below it. In which zones do
-# they rise?
+# For the hours 7 to 10, with $\beta = 0.8$ and $\omega = 1$, compare the fares just above the band with those just
+# below it. In which zones do they rise?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** A ride towards a crowded zone strands an AV more surely than a driver. So fares tend to spread apart,
-# falling where vehicles gather and rising where they come from. Cheaper vehicles need not mean a cheaper ride.
+# **Solution.** In most of them, a little: a ride towards a crowded zone strands an AV more surely than a driver. Fares
+# fall sharply where arrivals only just exceed departures. Turnover absorbed that surplus, but AVs are left spare.
+# Cheaper vehicles need not mean a cheaper ride.
 
 # %% tags=["solution"]
-usual = market.replace(beta=0.8, omega=1)
+usual = mav.Market(mav.manhattan((7, 10)).core(), beta=0.8, k=1)
 with_avs, with_drivers = (
     mav.solve(usual.replace(k=end)).to_frame()["price"]
     for end in mav.thresholds(usual)

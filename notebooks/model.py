@@ -204,7 +204,7 @@ show.table(frame.rename_axis("priority"), "rules", digits=5)
 # this also equals $w \sum_j x_j$: a driver costs $w$ per period, busy or not, just as an AV costs $s$.
 #
 # If drivers get rides in every zone, the pay $c_i = w / q_i$ makes every $V_i$ equal to $\omega$. A zone where they
-# get none is worth $\beta\omega$, and rides that may end there must pay a little more.
+# get none is worth $\beta\omega$, and rides that may end there must pay more.
 
 # %%
 drivers = mav.solve(market, fleet="hv")

@@ -137,13 +137,13 @@ show.figure(
 #
 # ### The band is narrow
 #
-# Recall the [compact form](formulations.ipynb#the-compact-form): rides $u$ cost $w\,H(u)$ by HV and $s\,G(u)$ by AV,
+# Recall the [compact form](formulations.ipynb#the-compact-form): rides $d$ cost $w\,H(d)$ by HV and $s\,G(d)$ by AV,
 # where
 #
 # $$
 # \begin{aligned}
-# H(u) &= \textstyle\sum_i \max\big(u_i,\ \beta (A^\top u)_i\big), \\
-# G(u) &= \textstyle\sum_i \max\big(u_i,\ (A^\top u)_i\big)
+# H(d) &= \textstyle\sum_i \max\big(d_i,\ \beta (A^\top d)_i\big), \\
+# G(d) &= \textstyle\sum_i \max\big(d_i,\ (A^\top d)_i\big)
 # \end{aligned}
 # $$
 #

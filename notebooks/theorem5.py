@@ -202,13 +202,17 @@ show.slider(
 # \frac{(1-w)(\rho m c_1 - 1)}{w\,(1 + \rho \beta m c_1^2)} .
 # $$
 #
-# > **Theorem 5 for any ω.** Let $K(\rho) = 1 - \lambda(\rho)\,c_1(1-\beta)/(1 + c_1)$. AVs alone are optimal for
-# > $k \le K(1)$, both fleets between, and drivers alone for $k \ge K(\beta)$.
+# > **Theorem 5 for any ω.** Let $w < 1$ and $K(\rho) = 1 - \lambda(\rho)\,c_1(1-\beta)/(1 + c_1)$. AVs alone are
+# > optimal for $k \le K(1)$, both fleets between, and drivers alone for $k \ge K(\beta)$.
 #
-# **Beyond the ends.** At $K(\beta)$ the multipliers certify drivers alone, and a higher $k$ only makes AV rides dearer.
+# **Beyond the ends.** At $K(\beta)$ the multipliers certify drivers alone. That is so even if $\lambda(\beta)$ is
+# clipped: at 1 the hub has drivers to spare, and at 0 some join there, just as those multipliers require. A higher $k$
+# only makes AV rides dearer.
+#
 # Below $K(1)$, take the AV-only optimum with its $\mu$, and choose $\lambda$ so that hub rides cost the same by either
-# fleet. Leaf rides are then no cheaper by HV as long as $k\,(1 + \beta c_1 + (1-\beta) c_1 \mu) \le 1 + \beta c_1$. The
-# left side rises with $k$ and reaches the right side at $K(1)$. ∎
+# fleet. Leaf rides are then no cheaper by HV as long as $k\,(1 + \beta c_1 + (1-\beta) c_1 \mu) \le 1 + \beta c_1$.
+# Where $\mu$ is not clipped, $s\mu = (1-s)(m c_1 - 1)/(1 + m c_1^2)$, so $c_1 k \mu$ falls with a slope below 1. The
+# left side therefore rises with $k$, and it reaches the right side at $K(1)$. ∎
 #
 # If $\lambda(1)$ is clipped at 1, AVs are still leaving the hub empty at $K(1) = k_1$. The fleets tie there, and
 # drivers come in with a jump. That is the case in Figure 1.
@@ -265,7 +269,9 @@ show.figure(
     "fleets",
     caption="Across the band drivers replace AVs, and the fares move closer together."
     if band[1] > band[0]
-    else "With no mixed band, the AVs all go at one value of k.",
+    else "With no mixed band, the AVs all go at one value of k."
+    if result.market.w < 1
+    else "The AVs dwindle to none as their cost reaches the highest fare.",
     alt="The sizes of both fleets against k, and below them the fares at the hub and at a leaf.",
 )
 
@@ -310,14 +316,16 @@ show.figure(
 # Start from the optimum with one fleet, and let $u_i$ be the marginal revenue of a ride from zone $i$. Now try out
 # one vehicle of the other fleet, with cost $e$ per period and survival probability $b$: that is $w$ and $\beta$ for a
 # driver, $s$ and 1 for an AV. It carries riders for as long as that pays, and then spends one period going back empty.
-# Before the cost of its first period, the best such tour from each zone is worth
+# Before the cost of its first period, the best such tour from each zone is worth the smallest $v$, possibly infinite,
+# that solves
 #
 # $$
 # v = \max(0,\ u - be + bAv).
 # $$
 #
 # The newcomer pays for itself if $v_i > e$ in some zone. If it does not, then $1 - v/e$ are multipliers at which its
-# rides cost at least $u$, and they prove that one fleet is optimal.
+# rides cost at least $u$, and they prove that one fleet is optimal. (This assumes that some riders in each zone decline
+# the fare. Where all ride, $u$ is not unique, and the library solves a linear program for it.)
 #
 # The drivers-only optimum does not depend on $k$, so the upper end is the cost at which the best AV tour breaks even.
 # The AV-only optimum moves with $k$, so the lower end is the root of an equation in $k$. `mav.thresholds` computes

@@ -90,7 +90,8 @@ show.text(
 
 # %% [markdown]
 # As [in Manhattan](manhattan.ipynb#what-is-assumed), the trips stand for potential riders, every trip takes one period,
-# and willingness to pay is uniform on $[0, 1]$.
+# and willingness to pay is uniform on $[0, 1]$. Profit is a total over the table's trips, and fleets are in
+# vehicle-periods.
 #
 # ## Imbalance
 #
@@ -133,7 +134,7 @@ show.figure(
 show.figure(
     plots.fleet_curves(swept, band),
     "fleets",
-    caption="The two fleets and the mean fare over the same range. A period is the span of time that the table covers.",
+    caption="The two fleets and the mean fare over the same range.",
     alt="The sizes of both fleets against k, and below them the mean fare.",
 )
 show.table(

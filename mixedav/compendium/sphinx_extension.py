@@ -1,4 +1,4 @@
-"""What Jupyter Book needs in order to work from `file://` with no network."""
+"""What Jupyter Book needs in order to work from `file://` with no network, and to print as one page."""
 
 import shutil
 from importlib.metadata import distribution
@@ -12,9 +12,16 @@ MATHJAX = "tex-svg-full.js"  # One file, with its fonts inside.
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.config.mathjax_path = MATHJAX
+    app.connect("builder-inited", _share_handlers)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _copy_mathjax)
     return {"parallel_read_safe": True}
+
+
+def _share_handlers(app: Sphinx) -> None:
+    """Once any extension gives the one-page builder a handler, Sphinx stops lending it those of `html`."""
+    handlers = app.registry.translation_handlers
+    handlers["singlehtml"] = handlers["html"] | handlers.get("singlehtml", {})
 
 
 def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: Any) -> None:

@@ -16,9 +16,20 @@ def solve(market: Market, fleets: Fleets, method: str = "auto", start: Plan | No
         plan = _both_fleets(market, start) if len(fleets) == 2 else newton.solve(market, fleets, start)
         if plan is not None:
             return plan
+    return _reference(market, fleets)
+
+
+def _reference(market: Market, fleets: Fleets) -> Plan:
     from mixedav.solvers import convex
 
-    return convex.solve(market, fleets)
+    plan = convex.solve(market, fleets)
+    for own in fleets:
+        # Clarabel can stop with a sliver of a fleet. It is real only if the other fleet alone earns less.
+        if 0 < plan.rides[1 - own].sum() < 1e-3 * plan.rides[own].sum():
+            alone = convex.solve(market, (own,)).rides
+            if _compact.profit(market, alone) >= _compact.profit(market, plan.rides):
+                return plan._replace(rides=alone)
+    return plan
 
 
 def _both_fleets(market: Market, start: Plan | None) -> Plan | None:

@@ -1,0 +1,167 @@
+"""The whole book, built once and read in a real browser."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import nbformat
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+import mixedav as mav
+from mixedav.cli import main
+from mixedav.compendium import chapters, site
+
+pytestmark = pytest.mark.xdist_group("book")
+PAGES = [*sorted(page.stem for page in chapters.BOOK.glob("*.md")), *chapters.CHAPTERS, "search"]
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("the book")
+    assert main(["book", "--out", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    try:
+        path = site.find_browser()
+    except RuntimeError as reason:
+        (pytest.fail if os.environ.get("MIXEDAV_REQUIRE_BROWSER") else pytest.skip)(str(reason))
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser):
+    """A page at phone width that records errors and requests to the outside, and refuses the latter."""
+    page, problems = browser.new_page(viewport={"width": 390, "height": 800}, offline=True), []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("requestfailed", lambda request: problems.append(request.url))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+    yield page
+    page.close()
+    assert problems == []
+
+
+def notebook(book, chapter):
+    return nbformat.read(book / f"{chapter}.ipynb", 4)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_works_offline(name, page, book):
+    page.goto((book / f"{name}.html").as_uri())
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert page.locator(".math").count() == page.locator("mjx-container").count()
+    assert page.locator('[data-mjx-error], mjx-container [fill="red"]').count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.alt && i.naturalWidth)")
+    prose = page.locator("article p, article li, article td").all_inner_texts()
+    assert not [text for text in prose if re.search(r"\$|\\[a-z]{3}|\]\(|\*\*\w.*\*\*", text)]
+    for link in set(page.evaluate("[...document.querySelectorAll('a[href]')].map(a => a.href)")):
+        url = urlparse(link)
+        if url.scheme == "file":
+            target = Path(unquote(url.path))
+            assert target.is_file(), link
+            assert not url.fragment or f'id="{unquote(url.fragment)}"' in target.read_text(encoding="utf-8"), link
+
+
+def star_band(xi, beta):
+    return f"{mav.thresholds(mav.Market(mav.star_to_complete(3, float(xi)), float(beta), 1))[0]:.4f}"
+
+
+def three_zone_profit(k):
+    return f"{mav.solve(mav.examples.hv_priority_wins.replace(k=float(k))).profit:.4f}"
+
+
+def drivers_share(hours, k):
+    result = mav.solve(mav.Market(mav.manhattan([int(h) for h in hours.split("–")]).core(), 0.8, float(k)))
+    return f"serve {result.hv_rides.sum() / result.demand.sum():.0%}"
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("theorem5", star_band), ("model", three_zone_profit), ("manhattan", drivers_share)]
+)
+def test_a_slider_follows_the_keyboard(name, expected, page, book):
+    page.goto((book / f"{name}.html").as_uri())
+    picture, status = page.locator(".slider img:visible"), page.locator(".slider [role=status]")
+    for control in page.locator(".slider input").all():
+        before = picture.get_attribute("src")
+        control.press("ArrowRight")
+        assert picture.get_attribute("src") != before
+        assert expected(*page.locator(".slider label span").all_inner_texts()) in status.inner_text()
+    assert len(page.locator(".slider").inner_html()) < 3e6
+    page.emulate_media(media="print")
+    assert (picture.count(), page.locator(".slider input:visible").count()) == (1, 0)
+
+
+def test_the_menu_opens_at_phone_width(page, book):
+    page.goto((book / "index.html").as_uri())
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="Notation", exact=True).click()
+    assert page.url.endswith("notation.html")
+
+
+def test_every_exercise_has_a_folded_solution_that_ran(book):
+    total = 0
+    for chapter in chapters.CHAPTERS:
+        marks = "".join(
+            "e" if "exercise" in tags else "s" if "solution" in tags and cell.get("outputs") else ""
+            for cell in notebook(book, chapter).cells
+            for tags in [cell.metadata.get("tags", ())]
+        )
+        assert re.fullmatch("(es)+", marks)
+        html = (book / f"{chapter}.html").read_text(encoding="utf-8")
+        assert html.count('class="solution dropdown admonition"') == marks.count("e")
+        total += marks.count("e")
+    assert total >= 24
+
+
+@pytest.mark.parametrize("chapter", chapters.CHAPTERS)
+def test_a_download_is_plain_jupyter(chapter, book):
+    download = notebook(book, chapter)
+    nbformat.validate(download)
+    text = "\n".join(cell.source for cell in download.cells if cell.cell_type == "markdown")
+    assert not re.search(r"```\{|:::|\{\w+\}`|\]\(\w+\.(md|ipynb)", text)
+
+
+def test_a_download_runs_again_under_plain_papermill(book, tmp_path):
+    command = [sys.executable, "-m", "papermill", book / "your_city.ipynb", "again.ipynb", "-y", "k: 9e-1"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}, check=True)
+    pictures = [
+        [
+            output.data["image/png"]
+            for cell in run.cells
+            for output in cell.get("outputs", ())
+            if "image/png" in output.get("data", ())
+        ]
+        for run in (notebook(book, "your_city"), notebook(tmp_path, "again"))
+    ]
+    assert len(pictures[0]) == 4
+    assert pictures[0] == pictures[1]
+
+
+def test_figure_1_and_the_verdicts(book):
+    html = (book / "theorem5.html").read_text(encoding="utf-8")
+    assert all(number in html for number in ("k₁ = 0.9053", "k₂ = 0.9181", "k₁ = 0.9763"))
+    verdicts = pd.read_csv(book / "tables" / "claims-verdicts.csv")
+    assert verdicts["verdict"].str.match("proved here|agreed on|holds under this condition|counterexample($|, )").all()
+    refuted = set(verdicts.loc[verdicts["verdict"].str.startswith("counterexample"), "claim"])
+    assert refuted == {f"Theorem {n}" for n in range(1, 6)} | {f"Lemma {n}" for n in range(2, 7)}
+
+
+def test_the_pdf_has_every_chapter_typeset(book, browser):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext, from Poppler, is not installed")
+    assert main(["pdf", "--out", str(book)]) == 0
+    text = subprocess.run(["pdftotext", book / "mixedav.pdf", "-"], capture_output=True, check=True).stdout.decode()
+    assert len(re.findall(r"Solution to\s+Exercise", text)) >= 24
+    assert all(words in text for words in ("Figure 1, top", "A gap in Theorem 5", "Bibliography"))
+    assert not re.search(r"\\(beta|sum|frac)", text)

@@ -1,0 +1,161 @@
+"""The chapters' own code, run cell by cell in this process, with other parameters."""
+
+import ast
+import contextlib
+import io
+import itertools
+import re
+from functools import cache
+
+import jupytext
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+import mixedav as mav
+from mixedav.compendium import chapters, show
+
+QUICK = {"samples": 2, "nodes": 1, "riders": 300}
+OTHER = {
+    "n": 4,
+    "xi": 0.6,
+    "beta": 0.7,
+    "k": 0.905,
+    "omega": 1.5,
+    "hours": [16, 19],
+    "samples": 5,
+    "seed": 1,
+    "nodes": 8,
+    "riders": 500,
+    "transpose": True,
+    "core": True,
+    "file": str(mav.examples.trip_table),
+    "origin": "via",
+    "destination": "via",
+    "count": "rows",
+    "sheet": "other",
+}
+SOLVED = {}
+
+
+@pytest.fixture(autouse=True)
+def quicker(monkeypatch):
+    """Draw small, draw only each slider's two ends, and repeat no global search."""
+    pixels, slider, solve = show._pixels, show.slider, mav.solve
+
+    def remembered(market, priority="free", *rest, **options):
+        if priority == "free":
+            return solve(market, priority, *rest, **options)
+        key = market.network.trips.tobytes(), repr((market, priority, rest, options))
+        return SOLVED.get(key) or SOLVED.setdefault(key, solve(market, priority, *rest, **options))
+
+    def ends(draw, controls, start, caption):
+        slider(draw, {name: [values[0], values[-1]] for name, values in controls.items()}, [0] * len(start), caption)
+
+    monkeypatch.setattr(show, "_pixels", lambda figure, _: pixels(figure, 20))
+    monkeypatch.setattr(show, "slider", ends)
+    monkeypatch.setattr(mav, "solve", remembered)
+
+
+def cells(chapter, **given):
+    """Yield what each code cell displays, as a list of bundles, after the one that shows the parameters."""
+    values = chapters.defaults(chapter)
+    scope = values | {name: value for name, value in QUICK.items() if name in values} | given
+    for cell in jupytext.reads(chapters.source(chapter), "py:percent").cells:
+        if cell.cell_type != "code" or "parameters" in cell.metadata.get("tags", ()):
+            continue
+        shown, tree = [], ast.parse(cell.source)
+        last = tree.body.pop().value if isinstance(tree.body[-1], ast.Expr) else ast.parse("None", mode="eval").body
+        with pytest.MonkeyPatch.context() as patch, contextlib.redirect_stdout(io.StringIO()) as printed:
+            patch.setattr(show, "display", lambda data, shown=shown, **_: shown.append(data))
+            exec(compile(tree, chapter, "exec"), scope)
+            result = eval(compile(ast.Expression(last), chapter, "eval"), scope)
+        if "show.parameters(" not in cell.source:
+            yield [*shown, {"printed": printed.getvalue() + ("" if result is None else repr(result))}]
+
+
+def results(chapter, **given):
+    """Each cell's tables, printed values and computed prose. Captions often just echo a parameter."""
+    kinds = ("text/csv", "printed", "text/markdown")
+    return ([bundle.get(kind) for bundle in shown for kind in kinds] for shown in cells(chapter, **given))
+
+
+@cache
+def baseline(chapter, **given):
+    return list(results(chapter, **given))
+
+
+@pytest.fixture(scope="module")
+def workbook(tmp_path_factory):
+    path = tmp_path_factory.mktemp("city") / "city.xlsx"
+    table = pd.DataFrame(
+        {"origin": list("aabc"), "destination": list("abca"), "via": list("bcab"), "trips": [5, 9, 2, 4]}
+    )
+    with pd.ExcelWriter(path, engine="openpyxl") as book:
+        table.to_excel(book, sheet_name="main", index=False)
+        table.assign(trips=[1, 2, 7, 3]).to_excel(book, sheet_name="other", index=False)
+    return {"file": str(path), "sheet": "main", "origin": "origin", "destination": "destination"}
+
+
+@pytest.mark.parametrize(
+    ("chapter", "name"),
+    [
+        pytest.param(chapter, name, marks=pytest.mark.xdist_group(chapter))
+        for chapter in chapters.CHAPTERS
+        for name in chapters.defaults(chapter)
+    ],
+)
+def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatch):
+    monkeypatch.setattr(show, "_pixels", lambda *_: Image.new("RGB", (1, 1)))
+    base = workbook if chapter == "your_city" else {}
+    changed = base | {name: OTHER[name]} | (dict.fromkeys(["sheet"]) if name == "file" else {})
+    assert any(a != b for a, b in zip(baseline(chapter, **base), results(chapter, **changed), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("chapter", "given", "says"),
+    [
+        ("model", {"k": 0, "beta": 0.999}, "regime is av-only"),
+        ("model", {"omega": 10}, "serves nobody"),
+        ("formulations", {"n": 50, "xi": 0, "beta": 0.25, "hours": [3, 4]}, "six profits agree"),
+        ("priority", {"k": 0, "beta": 0.999}, "All rules earn the same"),
+        ("theorem5", {"xi": 0, "k": 0}, "band is empty: AVs are used up to k = 0.9000"),
+        ("theorem5", {"xi": 1, "n": 50}, "band is empty: AVs are used up to k = 1.0000"),
+        ("theorem5", {"omega": 2}, "mixed from k = 0.9505 to k = 0.9693"),
+        ("theorem5", {"omega": 10}, "nobody is served, since"),
+        ("manhattan", {"k": 0, "hours": "[22, 2]"}, "No driver works"),
+        ("manhattan", {"omega": 10}, "Nobody is served"),
+        ("your_city", {"k": 0, "beta": "1e-1"}, "regime is av-only"),
+        ("your_city", {"omega": 10}, "beyond that nobody is served"),
+        ("simulation", {"k": 0}, "solved regime is av-only"),
+        ("simulation", {"omega": 10}, "Nobody is served"),
+        ("simulation", {"beta": 0.999, "k": 2}, "have not settled"),
+    ],
+    ids=str,
+)
+def test_prose_at_the_edges(chapter, given, says):
+    bundles = list(itertools.chain.from_iterable(cells(chapter, **given)))
+    prose = " ".join(b.get("printed") or b.get("text/plain", "") for b in bundles if "text/csv" not in b)
+    assert says in prose
+    assert not re.search(r"\b(nan|inf)\b", prose)
+
+
+def test_labels_stay_text(tmp_path):
+    labels = ["<b>", r"$\bad{x$", "=1+1", "東京"]
+    pd.DataFrame(1 + np.arange(16).reshape(4, 4), labels, labels).to_csv(tmp_path / "<i>.csv")
+    bundles = list(itertools.chain.from_iterable(cells("your_city", file=str(tmp_path / "<i>.csv"))))
+    html = "".join(bundle.get("text/html", "") for bundle in bundles)
+    assert "&lt;b&gt;" in html
+    assert not re.search(r"<b>|<i>|\$\\", html)
+    zones = next(bundle["text/csv"] for bundle in bundles if bundle.get("text/csv", "").startswith("zone,"))
+    assert set(pd.read_csv(io.StringIO(zones))["zone"]) == {"<b>", r"$\bad{x$", "'=1+1", "東京"}
+
+
+def test_a_city_with_many_zones_and_no_core(tmp_path):
+    pd.DataFrame({"origin": range(40), "destination": range(1, 41), "trips": 5}).to_csv(
+        tmp_path / "line.csv", index=False
+    )
+    bundles = list(itertools.chain.from_iterable(cells("your_city", file=str(tmp_path / "line.csv"))))
+    assert sum("image/png" in bundle for bundle in bundles) == 4
+    assert any("has no core" in bundle.get("text/markdown", "") for bundle in bundles)

@@ -1,0 +1,161 @@
+"""The cache, failures and the output folder, with small stand-in chapters and real kernels."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from mixedav.cli import main
+from mixedav.compendium import build, chapters, site
+from mixedav.compendium.output import Output
+
+HEADER = chapters.source("model").split("# %%")[0]
+SCRIPT = HEADER + '# %% [markdown]\n# # Title\n\n# %% tags=["parameters"]\nbeta = 0.8\nfile = None\n\n# %%\n'
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Returns a function that sets the code of the chapter `model`. Jupyter Book is left out."""
+
+    def render(folder, *_):
+        (folder / "html").mkdir()
+        return folder / "html"
+
+    monkeypatch.setattr(chapters, "NOTEBOOKS", shutil.copytree(chapters.NOTEBOOKS, tmp_path / "notebooks"))
+    monkeypatch.setattr(build, "LIBRARY", tmp_path / "library")
+    monkeypatch.setattr(site, "render", render)
+    monkeypatch.chdir(tmp_path)
+    build.LIBRARY.mkdir()
+    return lambda code: (chapters.NOTEBOOKS / "model.py").write_text(SCRIPT + code)
+
+
+def printed(*arguments):
+    assert main(["run", "model", "--out", "my output", *arguments]) == 0
+    return nbformat.read("my output/model.ipynb", 4).cells[-1].outputs[0].text
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and ".mixedav" not in path.parts)
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path):
+    write("import uuid; print(uuid.uuid4())")
+    table, options = tmp_path / "t.csv", ["-p", "file", "t.csv"]
+    table.write_text("a")
+    seen = [printed(*options)]
+    assert printed(*options) == printed("--params", "my output/model-parameters.yaml") == seen[0]
+    (tmp_path / "my output" / "model.ipynb").unlink()
+    assert printed(*options) == seen[0]
+
+    stamp = table.stat()
+    for change in (
+        lambda: (table.write_text("b"), os.utime(table, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))),
+        lambda: (build.LIBRARY / "new.py").touch(),
+        lambda: write("import uuid; print(uuid.uuid4() )"),
+        lambda: options.extend(["-p", "beta", "0.7"]),
+    ):
+        change()
+        seen.append(printed(*options))
+    assert len(set(seen)) == 5
+    assert "beta = 0.7" in nbformat.read("my output/model.ipynb", 4).cells[1].source
+
+
+def test_a_registered_kernel_is_ignored(write, tmp_path, monkeypatch):
+    decoy = tmp_path / "jupyter" / "kernels" / "python3"
+    decoy.mkdir(parents=True)
+    (decoy / "kernel.json").write_text(json.dumps({"argv": ["false"], "language": "python", "display_name": "x"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    write("import sys; print(sys.executable)")
+    assert printed().strip() == sys.executable
+
+
+@pytest.mark.parametrize(
+    ("code", "problem"), [("1 / 0", "ZeroDivisionError"), ("import warnings; warnings.warn('odd')", "UserWarning: odd")]
+)
+def test_a_failure_names_its_cell_and_keeps_the_last_output(code, problem, write, tmp_path, capsys):
+    write("print(1)")
+    printed()
+    before = contents(tmp_path / "my output")
+    write(code)
+    assert main(["run", "model", "--out", "my output"]) == 1
+    error = capsys.readouterr().err
+    assert "Chapter model failed in cell 3" in error
+    assert problem in error
+    assert contents(tmp_path / "my output") == before
+
+
+def test_a_broken_link_fails_the_build(tmp_path):
+    site.prepare(tmp_path / "book", only="page")
+    (tmp_path / "book" / "page.md").write_text("# Page\n\n[nowhere](missing.md)\n")
+    with pytest.raises(RuntimeError, match=r"page\.md.*missing"):
+        site.render(tmp_path / "book", "html", whole_book=False)
+
+
+def test_an_interrupt_leaves_no_output_and_no_traceback(tmp_path):
+    command = [sys.executable, "-m", "mixedav", "run", "priority", "--out", tmp_path]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        assert "running" in process.stderr.readline()
+        process.send_signal(signal.SIGTERM)
+        assert process.stderr.read() == "mixedav: interrupted; earlier output is unchanged\n"
+    assert (process.returncode, contents(tmp_path)) == (130, {})
+
+
+def test_two_runs_into_one_folder_both_succeed(tmp_path):
+    command = [sys.executable, "-m", "mixedav", "run", "your_city", "--student", "--out", tmp_path / "a b"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as first:
+        assert "running" in first.stderr.readline()
+        second = subprocess.run(command, capture_output=True, text=True, check=True)
+        first.communicate()
+    assert first.returncode == 0
+    assert "waiting" in second.stderr
+    assert "nothing has changed" in second.stderr
+    files = contents(tmp_path / "a b")
+    assert {"figures/your_city-zones.png", "tables/your_city-zones.csv", "your_city-parameters.yaml"} <= set(files)
+    for name in ("your_city.html", "your_city.ipynb"):
+        assert b"Change the units" in files[name]
+        assert b"profit scales" not in files[name]
+
+
+def publish(tmp_path, files, job="job"):
+    shutil.rmtree(tmp_path / "built", ignore_errors=True)
+    (tmp_path / "built").mkdir()
+    build._write(tmp_path / "built", files)
+    output = Output(tmp_path / "out", job)
+    with output.locked():
+        output.publish(tmp_path / "built", "key")
+    return contents(tmp_path / "out")
+
+
+def test_only_its_own_stale_files_are_removed(tmp_path):
+    publish(tmp_path, {"figures/old": b"1", "shared": b"1"})
+    publish(tmp_path, {"shared": b"1"}, job="another")
+    (tmp_path / "out" / "figures" / "mine").write_bytes(b"mine")
+    assert publish(tmp_path, {"new": b"2"}) == {"figures/mine": b"mine", "new": b"2", "shared": b"1"}
+
+
+@pytest.mark.parametrize("mine", ["page", "figures"])
+def test_a_users_file_is_never_overwritten(mine, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / mine).write_bytes(b"mine")
+    with pytest.raises(ValueError, match="in the way"):
+        publish(tmp_path, {"page": b"1", "figures/a": b"1"})
+    assert contents(tmp_path / "out") == {mine: b"mine"}
+
+
+def test_an_edited_file_is_kept(tmp_path):
+    publish(tmp_path, {"p.yaml": b"1"})
+    (tmp_path / "out" / "p.yaml").write_bytes(b"edited")
+    with pytest.warns(UserWarning, match="kept as"):
+        assert publish(tmp_path, {"p.yaml": b"2"}) == {"p.yaml": b"2", "p-edited-1.yaml": b"edited"}
+
+
+def test_pdf_says_how_to_get_a_browser(monkeypatch, tmp_path, capsys):
+    monkeypatch.setenv("MIXEDAV_CHROMIUM", str(tmp_path / "none"))
+    assert main(["pdf", "--out", str(tmp_path)]) == 1
+    assert "apt-get install chromium" in capsys.readouterr().err
