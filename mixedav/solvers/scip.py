@@ -21,6 +21,9 @@ SETTINGS = {
     "constraints/nonlinear/tightenlpfeastol": False,
     "propagating/obbt/freq": -1,  # It costs more than branching, given the bounds from `_limits`.
     "nodeselection/bfs/stdpriority": 1_000_000,  # Best bound first: good equilibria are found early.
+    # Branch where the rule is broken most and matters most. On Manhattan this halves the weighted rule's gap.
+    "constraints/nonlinear/branching/highviolfactor": 0.5,
+    "constraints/nonlinear/branching/dualweight": 1.0,
 }
 
 
