@@ -52,7 +52,7 @@ samples, seed = show.parameters(samples=samples, seed=seed)
 # - **Holds under this condition**: true with a condition that the paper does not state.
 # - **Counterexample**: false as stated. *Exact* means that it was checked in rational arithmetic.
 #
-# The three folded cells below gather the evidence: from random networks, from stars, and from the counterexamples.
+# The notebook gathers its evidence from random networks, from stars, and from the counterexamples.
 
 # %% tags=["hide-input"]
 # Random networks that meet the paper's assumptions. Half of the values of k are drawn inside the mixed band.
@@ -98,15 +98,8 @@ for number in range(samples):
         k=1,
         omega=rng.uniform(0.5, 1.9),
     )
-    cases.append(
-        solve_every_way(
-            market.replace(
-                k=rng.uniform(
-                    *((0.3, 1.3) if number % 2 else mav.thresholds(market))
-                )
-            )
-        )
-    )
+    k = rng.uniform(*((0.3, 1.3) if number % 2 else mav.thresholds(market)))
+    cases.append(solve_every_way(market.replace(k=k)))
 
 # %% tags=["hide-input"]
 # Stars with ω = 1, at a k in each region that they have, against the formulas of the paper's Section VII.
@@ -721,7 +714,8 @@ show.table(
 
 # %% tags=["solution"]
 stay, others = Fraction(4, 5), 3
-at_hub, at_leaf = (stay - others * stay**2) / 2, (others * stay - stay**2) / 4
+at_hub = (stay - others * stay**2) / 2
+at_leaf = (others * stay - stay**2) / 4
 print("leave:", (1 - stay) * (others + 1) * stay / 2)
 print("join, as printed:", at_hub + others * at_leaf)
 
@@ -737,15 +731,10 @@ print("join, as printed:", at_hub + others * at_leaf)
 # leave the wrong fleet idle downstream, and the argument stops. We know of no counterexample.
 
 # %% tags=["solution"]
-lowest = 1.0
+served = []
 for number in range(10):
     dear = mav.Market(examples.random_network(4, number), beta=0.5, k=1, omega=1.96)
     dear = dear.replace(k=np.mean(mav.thresholds(dear)))
-    lowest = min(
-        lowest,
-        *(
-            (mav.solve(dear, rule).demand / dear.network.theta).min()
-            for rule in ("hv", "av")
-        ),
-    )
-print(f"the least served zone still has {lowest:.2%} of its riders served")
+    for rule in ("hv", "av"):
+        served.extend(mav.solve(dear, rule).demand / dear.network.theta)
+print(f"the least served zone still has {min(served):.2%} of its riders served")

@@ -76,21 +76,13 @@ n, xi, beta, hours = show.parameters(n=n, xi=xi, beta=beta, hours=hours)
 # %%
 market = examples.program_18_falls_short
 drivers, avs = mav.solve(market, fleet="hv"), mav.solve(market, fleet="av")
-names = [
-    "price",
-    "compensation",
-    "entry",
-    "hv_fleet",
-    "av_fleet",
-    "hv_moves",
-    "av_moves",
-]
-midpoint = {
-    name: (getattr(drivers, name) + getattr(avs, name)) / 2 for name in names
-}
+names = ["price", "compensation", "entry"]
+names += ["hv_fleet", "av_fleet", "hv_moves", "av_moves"]
+midpoint = {v: (getattr(drivers, v) + getattr(avs, v)) / 2 for v in names}
 
-for state in (drivers, avs, midpoint):
-    print(paper.check(market, "hv", state))
+print("drivers: ", paper.check(market, "hv", drivers))
+print("AVs:     ", paper.check(market, "hv", avs))
+print("midpoint:", paper.check(market, "hv", midpoint))
 
 # %% tags=["hide-input"]
 idle, taken = (drivers.hv_fleet - drivers.hv_rides)[0], avs.av_rides[0]
@@ -143,9 +135,18 @@ show.figure(
 # \end{aligned} \qquad (34)
 # $$
 #
-# For the weighted rule, problem (66), the paper adds up constraints until the ratios cancel. That gives a
-# relaxation, (67). All three programs are linear in their constraints. Theorems 1 and 2 say that (18) and (34) have the
-# same optimal profit as (13) and (17), on any network.
+# For the weighted rule, problem (66), the paper adds up constraints until the ratios cancel. That gives a relaxation:
+#
+# $$
+# \begin{aligned}
+# x + \beta z &= \beta(A^\top d + Y^\top \mathbf 1 + R^\top \mathbf 1) + \delta, \\
+# Y\mathbf 1 + R\mathbf 1 &= x + z - d, \\
+# z - A^\top z &= R^\top \mathbf 1 - A^\top R\mathbf 1 .
+# \end{aligned} \qquad (67)
+# $$
+#
+# All three programs have linear constraints. Theorems 1 and 2 say that (18) and (34) have the same optimal profit as
+# (13) and (17), on any network.
 #
 # ### On stars they agree
 #
@@ -237,11 +238,9 @@ paper.convex_hv(examples.hv_priority_wins).recover().verdict
 # every counterexample to Theorems 1 to 3.
 
 # %%
+feasible = paper.exact_bounds(examples.program_34_falls_short, 17).lower
 by_hand = (Fraction("0.65") ** 2 + Fraction("0.85") ** 2 + 1) / 4
-print(
-    "(17) earns at least",
-    paper.exact_bounds(examples.program_34_falls_short, 17).lower,
-)
+print("(17) earns at least", feasible, "=", float(feasible))
 print("(34) earns at most ", by_hand, "=", float(by_hand))
 
 # %% [markdown]
@@ -264,10 +263,8 @@ steady_state = [
     z == A.T @ a + R.sum(axis=0),
     R.sum(axis=1) == z - a,
 ]
-full = cp.Problem(
-    cp.Maximize(revenue - market.omega * delta.sum() - market.s * z.sum()),
-    steady_state,
-)
+profit = revenue - market.omega * delta.sum() - market.s * z.sum()
+full = cp.Problem(cp.Maximize(profit), steady_state)
 print(f"with all flows: {full.solve(solver=cp.CLARABEL):.6f}")
 
 # %% [markdown]
@@ -317,15 +314,16 @@ print(f"compact form:   {compact.solve(solver=cp.CLARABEL):.6f}")
 # $$
 #
 # The problem is convex, so the best $\lambda$ and $\mu$ make this bound exact. Every free-dispatch result carries
-# them, and three lines of arithmetic check it.
+# them, and a few lines of arithmetic check it.
 
 # %%
 result = mav.solve(market)
 lam, mu = result.multipliers
-g = np.minimum(
-    market.w * (1 - lam + market.beta * A @ lam), market.s * (1 - mu + A @ mu)
-)
-print(f"profit {result.profit:.10f}\nbound  {theta @ (1 - g) ** 2 / 4:.10f}")
+by_hv = market.w * (1 - lam + market.beta * A @ lam)
+by_av = market.s * (1 - mu + A @ mu)
+g = np.minimum(by_hv, by_av)
+print(f"profit {result.profit:.10f}")
+print(f"bound  {theta @ (1 - g) ** 2 / 4:.10f}")
 
 # %% tags=["remove-input"]
 prices = {
@@ -380,8 +378,8 @@ show.figure(
     alt="The errors of the two programs against k.",
 )
 show.text(
-    f"At k = 0.5, (34) is off by {errors['(34)'][0]:z.1f}%.",
-    f"At k = 1.2, (18) is off by {errors['(18)'][-1]:z.1f}%.",
+    f"At k = 0.5, (34) falls {-errors['(34)'][0]:z.1f}% short.",
+    f"At k = 1.2, (18) falls {-errors['(18)'][-1]:z.1f}% short.",
 )
 
 # %% [markdown]
@@ -405,16 +403,11 @@ show.text(
 # give a valid bound; the best ones give the optimum.
 
 # %% tags=["solution"]
-inequalities = np.array(
-    [[1, 0, -1], [0, 1, -3], [Fraction(4, 5), Fraction(4, 5), Fraction(-16, 5)]]
-)
-g1, g2, per_t = np.array([1, Fraction(1, 5), Fraction(3, 4)]) @ inequalities / 5
-print(
-    "t cancels:",
-    per_t + Fraction(4, 5) == 0,
-    "  bound:",
-    float(((1 - g1) ** 2 + (1 - g2) ** 2 + 1) / 4),
-)
+x1, x2 = np.array([1, 0, -1]), np.array([0, 1, -3])  # Coefficients of d₁, d₂, t.
+x3 = Fraction(4, 5) * np.array([1, 1, -4])
+g1, g2, per_t = (x1 + Fraction(1, 5) * x2 + Fraction(3, 4) * x3) / 5
+print("t cancels:", per_t + Fraction(4, 5) == 0)
+print("bound:", float(((1 - g1) ** 2 + (1 - g2) ** 2 + 1) / 4))
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): Confirm a multiplier by perturbing.**
@@ -428,12 +421,9 @@ print(
 tight = {"solver": cp.CLARABEL, "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11}
 for zone, borrowed in enumerate(1e-4 * np.eye(3)):
     dearer = market.s * cp.sum(cp.maximum(a + borrowed, A.T @ a))
-    loss = result.profit - cp.Problem(
-        cp.Maximize(revenue - hv_cost - dearer)
-    ).solve(**tight)
-    print(
-        f"zone {zone + 1}: measured {loss / 1e-4:z.4f}, predicted {market.s * (1 - mu[zone]):.4f}"
-    )
+    earned = cp.Problem(cp.Maximize(revenue - hv_cost - dearer)).solve(**tight)
+    measured, predicted = (result.profit - earned) / 1e-4, market.s * (1 - mu[zone])
+    print(f"zone {zone + 1}: measured {measured:z.4f}, predicted {predicted:.4f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): Solve a nonconvex problem by brute force.**
@@ -446,13 +436,10 @@ for zone, borrowed in enumerate(1e-4 * np.eye(3)):
 
 # %% tags=["solution"]
 pieces = []
-for choice in np.ndindex(2, 2, 2):
-    rule = [
-        z[i] == a[i] if all_busy else h[i] == 0 for i, all_busy in enumerate(choice)
-    ]
-    pieces.append(
-        cp.Problem(full.objective, steady_state + rule).solve(solver=cp.CLARABEL)
-    )
+for all_busy in np.ndindex(2, 2, 2):
+    rule = [z[i] == a[i] if all_busy[i] else h[i] == 0 for i in range(3)]
+    piece = cp.Problem(cp.Maximize(profit), steady_state + rule)
+    pieces.append(piece.solve(solver=cp.CLARABEL))
 print(f"best piece {max(pieces):.6f}, library {mav.solve(market, 'av').profit:.6f}")
 
 # %% [markdown] tags=["exercise"]
@@ -466,10 +453,7 @@ print(f"best piece {max(pieces):.6f}, library {mav.solve(market, 'av').profit:.6
 
 # %% tags=["solution"]
 for extra in (0, 0.1, 0.5, 2):
-    uneven = mav.Market(
-        mav.Network(mav.star_to_complete(n, xi).A, [1] * (n - 1) + [1 + extra]),
-        beta,
-        k=0.5,
-    )
+    riders = [1] * (n - 1) + [1 + extra]
+    uneven = mav.Market(mav.Network(network.A, riders), beta, k=0.5)
     shortfall = 1 - paper.convex_av(uneven).profit / mav.solve(uneven, "av").profit
     print(f"θ = {1 + extra:<3} in the last leaf: (34) is {shortfall:z.3%} short")

@@ -62,16 +62,13 @@ result
 def zones(result):
     """A row for each zone of the map, blank where a quantity has no meaning."""
     table = result.to_frame()
-    vehicles = (table["hv_fleet"] + table["av_fleet"]).where(
-        lambda total: total > 0
-    )
+    vehicles = (table["hv_fleet"] + table["av_fleet"]).replace(0, np.nan)
+    rides = table["demand"].replace(0, np.nan)
     columns = {
         "imbalance": result.market.network.imbalance,
         "fare": table["price"],
         "pay per ride": table["compensation"].where(table["hv_rides"] > 0),
-        "rides by HV (%)": 100
-        * table["hv_rides"]
-        / table["demand"].where(table["demand"] > 0),
+        "rides by HV (%)": 100 * table["hv_rides"] / rides,
         "idle vehicles (%)": 100 * (1 - table["demand"] / vehicles),
     }
     return pd.DataFrame(columns).reindex(city.labels)
@@ -246,10 +243,9 @@ show.figure(
 # $k \le 1/(2-\beta)$.
 
 # %% tags=["solution"]
+here = mav.thresholds(market.replace(beta=0.95)).av_only_below
 print(f"in any city: {1 - 1 / (2 - 0.95):.1%} cheaper")
-print(
-    f"in this one: {1 - mav.thresholds(market.replace(beta=0.95)).av_only_below:.1%} cheaper"
-)
+print(f"in this one: {1 - here:.1%} cheaper")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): A city without imbalance.**
@@ -261,14 +257,9 @@ print(
 
 # %% tags=["solution"]
 trips = market.network.trips
-print(
-    np.round(
-        mav.thresholds(
-            mav.Market(mav.Network.from_trips((trips + trips.T) / 2), beta, k)
-        ),
-        6,
-    )
-)
+both_ways = mav.Network.from_trips((trips + trips.T) / 2)
+low, high = mav.thresholds(mav.Market(both_ways, beta, k))
+print(f"from {low:.6f} to {high:.6f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): Which riders gain from AVs?**
@@ -287,7 +278,6 @@ with_avs, with_drivers = (
     for end in mav.thresholds(usual)
 )
 change = 100 * (with_avs / with_drivers - 1)
-print(
-    f"fares rise in {(change > 1e-6).sum()} zones and fall in {(change < -1e-6).sum()}; the largest changes, in %:"
-)
+print("fares rise in", sum(change > 1e-6), "zones and fall in", sum(change < -1e-6))
+print("the largest changes, in %:")
 print(change.sort_values().iloc[[0, 1, -2, -1]].round(2).to_string(header=False))

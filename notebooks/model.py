@@ -36,9 +36,8 @@ beta, k, omega = show.parameters(beta=beta, k=k, omega=omega)
 # and a share $\alpha_{ij}$ of them want to go to zone $j$. The shares form a matrix $A$ whose rows sum to 1.
 
 # %%
-network = mav.Network(
-    A=[[0, 0.25, 0.75], [1, 0, 0], [0.5, 0.5, 0]], theta=[1, 2, 4]
-)
+A = [[0, 0.25, 0.75], [1, 0, 0], [0.5, 0.5, 0]]
+network = mav.Network(A, theta=[1, 2, 4])
 
 # %% tags=["hide-input"]
 figure, axes = plots.new_figure(height=2.6)
@@ -136,9 +135,8 @@ show.text(
 def draw(k):
     found = mav.solve(market.replace(k=k))
     fleets = f"{found.hv_fleet.sum():.2f} HVs and {found.av_fleet.sum():.2f} AVs"
-    return plots.flows(
-        found
-    ), f"At k = {k} the regime is {found.regime}: {fleets} earn {found.profit:.4f}."
+    says = f"At k = {k} the regime is {found.regime}: {fleets} earn {found.profit:.4f}."
+    return plots.flows(found), says
 
 
 show.slider(
@@ -239,9 +237,8 @@ show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 cost = min(market.w, market.s, 1)
 balanced = mav.solve(market.replace(network=mav.Network([[0, 1], [1, 0]])))
 print(f"by hand: fare {(1 + cost) / 2:.4f}, profit {(1 - cost) ** 2 / 2:.4f}")
-print(
-    f"solver:  fare {balanced.price[0]:.4f}, profit {balanced.profit:.4f}, {balanced.regime}"
-)
+print(f"solver:  fare {balanced.price[0]:.4f}, profit {balanced.profit:.4f}")
+print("regime: ", balanced.regime)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (pencil): A one-way street.**
@@ -254,9 +251,8 @@ print(
 
 # %% tags=["solution"]
 one_way = mav.Market(mav.Network.from_trips([[0, 1], [0, 0]]), beta=0.8, k=1)
-print(
-    f"by hand {(1 + 0.8) / 2:.4f}, solver {mav.thresholds(one_way).hv_only_above:.4f}"
-)
+print(f"by hand: {(1 + 0.8) / 2:.4f}")
+print(f"solver:  {mav.thresholds(one_way).hv_only_above:.4f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): Follow the money.**
@@ -268,12 +264,11 @@ print(
 # every zone where drivers get rides.
 
 # %% tags=["solution"]
-q = np.divide(
-    drivers.hv_rides, drivers.hv_fleet, out=np.zeros(3), where=drivers.hv_fleet > 0
-)
+h, x, c = drivers.hv_rides, drivers.hv_fleet, drivers.compensation
+q = np.divide(h, x, out=np.zeros(3), where=x > 0)
 V = np.zeros(3)
 for _ in range(min(round(20 / (1 - beta)), 100_000)):
-    V = q * (drivers.compensation + beta * network.A @ V) + (1 - q) * beta * V.max()
+    V = q * (c + beta * network.A @ V) + (1 - q) * beta * V.max()
 print("V =", V.round(4), "and ω =", omega)
 
 # %% [markdown] tags=["exercise"]
@@ -287,14 +282,9 @@ print("V =", V.round(4), "and ω =", omega)
 # respond to $k$, and the network alone sets the band.
 
 # %% tags=["solution"]
-for willingness in (
-    mav.Uniform(1),
-    mav.Exponential(0.5),
-    mav.Pareto(0.1, 2),
-    mav.Pareto(1, 2),
-):
+kinds = mav.Uniform(1), mav.Exponential(0.5), mav.Pareto(0.1, 2), mav.Pareto(1, 2)
+for willingness in kinds:
     other = mav.Market(network, beta=0.8, k=0.9, willingness=willingness)
     served = mav.solve(other).demand.sum() / network.theta.sum()
-    print(
-        f"{willingness!s:31} band {np.round(mav.thresholds(other), 4)}, {served:.0%} served"
-    )
+    ends = np.round(mav.thresholds(other), 4)
+    print(f"{willingness!s:31} band {ends}, {served:.0%} served")

@@ -61,21 +61,16 @@ def one_fleet(market):
 
 # %%
 def profits(market):
-    under_rules = {
-        name: mav.solve(market, rule).profit for rule, name in RULES.items()
-    }
     return {
         "free dispatch": mav.solve(market).profit,
-        **under_rules,
+        **{name: mav.solve(market, rule).profit for rule, name in RULES.items()},
         "better single fleet": one_fleet(market),
     }
 
 
-pair = {
-    name: profits(getattr(examples, name))
-    for name in ("hv_priority_wins", "av_priority_wins")
-}
-show.table(pd.DataFrame(pair), "two-markets", digits=5)
+names = ["hv_priority_wins", "av_priority_wins"]
+pair = pd.DataFrame({name: profits(getattr(examples, name)) for name in names})
+show.table(pair, "two-markets", digits=5)
 
 # %% [markdown]
 # Either rule can win. To see where they differ, follow the first market as AVs get dearer.
@@ -231,9 +226,8 @@ show.figure(
 # %%
 core = mav.manhattan(hours).core()
 city = mav.Market(mav.Network(core.A, core.theta / core.theta.mean()), beta, k)
-results = {"free dispatch": mav.solve(city)} | {
-    name: search(city, rule, nodes) for rule, name in RULES.items()
-}
+results = {"free dispatch": mav.solve(city)}
+results |= {name: search(city, rule, nodes) for rule, name in RULES.items()}
 
 # %% tags=["remove-input"]
 rows = {
@@ -277,14 +271,9 @@ show.text(
 
 # %% tags=["solution"]
 d, x, z = 6, 4, 8
-for rule, rides in {
-    "hv": min(x, d),
-    "av": max(d - z, 0),
-    "weighted": d * x / (x + z),
-}.items():
-    print(
-        f"{RULES[rule]:12} {rides:g} rides", f"at {x / rides:g} w" if rides else ""
-    )
+rides = {"hv": min(x, d), "av": max(d - z, 0), "weighted": d * x / (x + z)}
+for rule, h in rides.items():
+    print(f"{RULES[rule]:12} {h:g} rides", f"at {x / h:g} w" if h else "")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): Find a network of your own where the rules differ.**
@@ -296,20 +285,16 @@ for rule, rides in {
 
 # %% tags=["solution"]
 for p, q, r in np.array(list(np.ndindex(5, 5, 5))) / 4:
-    mine = mav.Market(
-        mav.Network([[0, p, 1 - p], [q, 0, 1 - q], [r, 1 - r, 0]]), beta=0.8, k=1
-    )
+    network = mav.Network([[0, p, 1 - p], [q, 0, 1 - q], [r, 1 - r, 0]])
+    mine = mav.Market(network, beta=0.8, k=1)
     mine = mine.replace(k=round(np.mean(mav.thresholds(mine)), 2))
-    if (
-        mine.network.A.any(axis=0).all()
-        and mav.solve(mine, "hv").profit > mav.solve(mine, "av").profit + 1e-4
-    ):
+    ahead = mav.solve(mine, "hv").profit - mav.solve(mine, "av").profit
+    if ahead > 1e-4 and network.A.any(axis=0).all():  # Every zone has arrivals.
         break
-print(mine.network.A, "at k =", mine.k)
-print(
-    "(13) provably beats (17):",
-    mav.paper.exact_bounds(mine, 13).lower > mav.paper.exact_bounds(mine, 17).upper,
-)
+print(network.A, "at k =", mine.k)
+
+first, second = (mav.paper.exact_bounds(mine, problem) for problem in (13, 17))
+print("(13) provably beats (17):", first.lower > second.upper)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): The most that a rule can cost.**
@@ -320,13 +305,10 @@ print(
 # **Solution.** The loss is at most the gain from mixing, and a sweep across the band gives that.
 
 # %% tags=["solution"]
-swept = mav.sweep(city, k=np.linspace(*mav.thresholds(city), 41))
-at_risk = (
-    1 - swept[["hv_only_profit", "av_only_profit"]].max(axis=1) / swept["profit"]
-)
-print(
-    f"at most {at_risk.max():z.2%} of profit on this grid, at k = {swept['k'][at_risk.idxmax()]:.3f}"
-)
+swept = mav.sweep(city, k=np.linspace(*mav.thresholds(city), 41)).set_index("k")
+alone = swept[["hv_only_profit", "av_only_profit"]].max(axis=1)
+at_risk = 1 - alone / swept["profit"]
+print(f"on this grid, at most {at_risk.max():z.2%}, at k = {at_risk.idxmax():.3f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): Is the lower bound tight?**
@@ -339,11 +321,9 @@ print(
 # and the band's lower end approaches the bound as the chain grows.
 
 # %% tags=["solution"]
+print(f"the bound is k = {1 / (2 - 0.8):.4f}")
 for length in (2, 5, 10, 30):
     chain = mav.Network.from_trips(np.diag(0.8 ** np.arange(length - 1), k=1))
-    low, _ = mav.thresholds(
-        mav.Market(chain, beta=0.8, k=1, willingness=mav.Pareto(1, 2))
-    )
-    print(
-        f"{length:2} zones: drivers come in at k = {low:.4f}; the bound is {1 / (2 - 0.8):.4f}"
-    )
+    thinning = mav.Market(chain, beta=0.8, k=1, willingness=mav.Pareto(1, 2))
+    low, _ = mav.thresholds(thinning)
+    print(f"{length:2} zones: drivers come in at k = {low:.4f}")

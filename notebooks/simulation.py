@@ -127,10 +127,8 @@ targets = pd.DataFrame(
     index=["hv_fleet", "rides", "profit", "lost_rides", "earnings"],
 ).T
 percent = 100 * pd.DataFrame(runs).T.div(targets.where(targets > 0), level=0)
-means, errors = (
-    percent.groupby(level=[0, 1]).mean(),
-    2.57 * percent.groupby(level=[0, 1]).sem(),
-)  # Student's t
+means = percent.groupby(level=[0, 1]).mean()
+errors = 2.57 * percent.groupby(level=[0, 1]).sem()  # Student's t for six runs
 
 figure, panels = plots.new_figure(2, 2, height=5.2, sharex=True)
 TITLES = {
@@ -230,9 +228,8 @@ show.table(lost.rename_axis("% of rides lost, by size"), "lost-rides", digits=1)
 print("99% after", int(np.ceil(np.log(0.01) / np.log(beta))), "periods")
 drivers = mav.solve(market.replace(omega=1), "hv", fleet="hv")
 fleet = mav.simulate(drivers, riders, periods=5, seed=seed)["hv_fleet"].iloc[-1]
-print(
-    f"in period 5: predicted {1 - beta**5:.3f}, simulated {fleet / drivers.hv_fleet.sum():.3f}"
-)
+share = fleet / drivers.hv_fleet.sum()
+print(f"in period 5: predicted {1 - beta**5:.3f}, simulated {share:.3f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): The square-root law.**
@@ -266,6 +263,5 @@ from dataclasses import replace
 for rule in ("hv", "av"):
     run = mav.simulate(replace(fixed, priority=rule), 10_000, 150, seed).iloc[50:]
     earnings = run["leavers_pay"].sum() / run["leavers"].sum()
-    print(
-        f"matched by {RULES[rule]}: profit {run['profit'].mean():.3f}, lifetime earnings {earnings:.3f}"
-    )
+    profit = run["profit"].mean()
+    print(f"{RULES[rule]}: profit {profit:.3f}, lifetime earnings {earnings:.3f}")

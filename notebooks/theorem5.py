@@ -73,9 +73,8 @@ show.figure(
 # $\xi = 0.2$ for two values of $\beta$.
 
 # %%
-constants = pd.DataFrame(
-    [star.constants(3, 0.2, b) for b in (0.8, 0.95)], index=["β = 0.8", "β = 0.95"]
-)
+printed = {f"β = {b}": star.constants(3, 0.2, b) for b in (0.8, 0.95)}
+constants = pd.DataFrame(printed.values(), index=printed.keys())
 show.table(constants, "constants")
 
 # %% [markdown]
@@ -137,9 +136,8 @@ def draw(xi, beta):
         if high > low
         else f"it switches at k = {low:.4f}"
     )
-    return plots.profit_curves(
-        closed_form(3, xi, beta, costs), band
-    ), f"With ξ = {xi} and β = {beta}, {found}."
+    figure = plots.profit_curves(closed_form(3, xi, beta, costs), band)
+    return figure, f"With ξ = {xi} and β = {beta}, {found}."
 
 
 show.slider(
@@ -277,10 +275,8 @@ show.figure(
 
 # %% tags=["hide-input"]
 figure, (left, right) = plots.new_figure(1, 2, height=3.7)
-mixes, stays = (
-    np.linspace(0, 1, 201),
-    np.linspace(min(0.3, beta), max(0.99, beta), 201),
-)
+mixes = np.linspace(0, 1, 201)
+stays = np.linspace(min(0.3, beta), max(0.99, beta), 201)
 plots.regime_map(
     left,
     mixes,
@@ -333,13 +329,8 @@ show.figure(
 
 # %%
 market = mav.Market(mav.star_to_complete(n, xi), beta, k, omega)
-show.table(
-    pd.DataFrame(
-        [mav.thresholds(market), band], index=["from the dual", "closed form"]
-    ),
-    "thresholds",
-    digits=8,
-)
+both = pd.DataFrame([mav.thresholds(market), band], ["from the dual", "formula"])
+show.table(both, "thresholds", digits=8)
 
 # %% [markdown]
 # The root search assumes that the values of $k$ at which AVs alone are optimal form an interval. On stars we proved
@@ -366,12 +357,10 @@ m, w = n - 1, omega * (1 - beta)
 c1 = xi / m + 1 - xi
 print(f"c1 = {c1:.4f}, w = {w:.4f}")
 for rho in (1, beta) if w < 1 else ():
-    lam = np.clip(
-        (1 - w) * (rho * m * c1 - 1) / (w * (1 + rho * beta * m * c1**2)), 0, 1
-    )
-    print(
-        f"ρ = {rho:g}: λ = {lam:.4f}, K = {1 - lam * c1 * (1 - beta) / (1 + c1):.4f}"
-    )
+    lam = (1 - w) * (rho * m * c1 - 1) / (w * (1 + rho * beta * m * c1**2))
+    lam = np.clip(lam, 0, 1)
+    K = 1 - lam * c1 * (1 - beta) / (1 + c1)
+    print(f"ρ = {rho:g}: λ = {lam:.4f}, K = {K:.4f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (pencil): The complete network.**
@@ -382,13 +371,9 @@ for rho in (1, beta) if w < 1 else ():
 # clipped to 0, and $K = 1$. With no imbalance, turnover has nothing to offer.
 
 # %% tags=["solution"]
-print(
-    {
-        tuple(np.round(star.thresholds(size, 1, stay), 12).tolist())
-        for size in (3, 7, 50)
-        for stay in (0.3, 0.9)
-    }
-)
+for size, stay in (3, 0.3), (7, 0.9), (50, 0.5):
+    low, high = star.thresholds(size, 1, stay)
+    print(f"n = {size:2}, β = {stay}: from {low:.4f} to {high:.4f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): Who gains when AVs get cheaper?**
@@ -425,6 +410,5 @@ show.table(pd.DataFrame(outcomes).T, "who-gains")
 
 # %% tags=["solution"]
 for option in (0.5, 1, 2, 4):
-    print(
-        f"ω = {option:<3}: band", np.round(star.thresholds(3, 0.2, 0.8, option), 4)
-    )
+    low, high = star.thresholds(3, 0.2, 0.8, option)
+    print(f"ω = {option:<3}: from {low:.4f} to {high:.4f}")

@@ -63,14 +63,8 @@ file, origin, destination, count, sheet, transpose, core, beta, k, omega = (
 # %%
 # A warning about dropped rows is also in the notes.
 with warnings.catch_warnings(action="ignore", category=UserWarning):
-    network = mav.read_network(
-        file or mav.examples.trip_table,
-        origin,
-        destination,
-        count,
-        sheet,
-        transpose,
-    )
+    path = file or mav.examples.trip_table
+    network = mav.read_network(path, origin, destination, count, sheet, transpose)
 network = network.core() if core else network
 network
 
@@ -189,9 +183,8 @@ show.table(zones[columns], "zones", digits=2, rows=12)
 # the band do not move.
 
 # %% tags=["solution"]
-yearly = mav.solve(
-    market.replace(network=mav.Network(network.A, 365 * network.theta))
-)
+year = mav.Network(network.A, 365 * network.theta)
+yearly = mav.solve(market.replace(network=year))
 print("profit scales:", np.isclose(yearly.profit, 365 * result.profit))
 print("fares stay:   ", np.allclose(yearly.price, result.price))
 
@@ -205,7 +198,5 @@ print("fares stay:   ", np.allclose(yearly.price, result.price))
 
 # %% tags=["solution"]
 evening = market.replace(network=mav.Network.from_trips(network.trips.T))
-show.table(
-    pd.DataFrame([band, mav.thresholds(evening)], index=["as read", "reversed"]),
-    "reversed",
-)
+both = pd.DataFrame([band, mav.thresholds(evening)], ["as read", "reversed"])
+show.table(both, "reversed")

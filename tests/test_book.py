@@ -124,6 +124,14 @@ def test_every_exercise_has_a_folded_solution_that_ran(book):
     assert total >= 24
 
 
+def test_the_lesson_plans_name_the_exercises_that_they_link_to():
+    plans = (chapters.BOOK / "teaching.md").read_text(encoding="utf-8")
+    links = re.findall(r"\[([^\]]+)\]\(#(\w+)-(\d)\)", plans)
+    assert links
+    for title, chapter, number in links:
+        assert re.findall(r"Exercise \(\w+\): (.+?)\.?\*\*", chapters.source(chapter))[int(number) - 1] == title
+
+
 @pytest.mark.parametrize("chapter", chapters.CHAPTERS)
 def test_a_download_is_plain_jupyter(chapter, book):
     download = notebook(book, chapter)
@@ -165,3 +173,4 @@ def test_the_pdf_has_every_chapter_typeset(book, browser):
     assert len(re.findall(r"Solution to\s+Exercise", text)) >= 24
     assert all(words in text for words in ("Figure 1, top", "A gap in Theorem 5", "Bibliography"))
     assert not re.search(r"\\(beta|sum|frac)", text)
+    assert b"file://" not in (book / "mixedav.pdf").read_bytes()

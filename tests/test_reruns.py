@@ -66,6 +66,11 @@ def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path):
     assert "beta = 0.7" in nbformat.read("my output/model.ipynb", 4).cells[1].source
 
 
+def test_printed_text_does_not_depend_on_timing(write):
+    write("import time; print(1, flush=True); time.sleep(0.3); print(2)")
+    assert printed() == "1\n2\n"
+
+
 def test_a_registered_kernel_is_ignored(write, tmp_path, monkeypatch):
     decoy = tmp_path / "jupyter" / "kernels" / "python3"
     decoy.mkdir(parents=True)

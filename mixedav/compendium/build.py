@@ -61,7 +61,7 @@ def _render(job: str, notebooks: Mapping[str, NotebookNode], work: Path) -> Path
     pages = site.prepare(source, only=None if whole_book else job) | set(notebooks)
     files: dict[str, bytes] = {}
     for chapter, notebook in notebooks.items():
-        nbformat.write(editions.page(chapter, notebook, pages, folded=job != "pdf"), source / f"{chapter}.ipynb")
+        nbformat.write(editions.page(chapter, notebook, pages, on_screen=job != "pdf"), source / f"{chapter}.ipynb")
         files |= editions.attachments(chapter, notebook)
     _write(source, files)  # The welcome page shows a chapter's figure.
     html = site.render(source, "singlehtml" if job == "pdf" else "html", whole_book)

@@ -30,7 +30,7 @@ def cleaned(executed: NotebookNode, values: Values) -> NotebookNode:
         if _tagged(cell, "parameters"):
             cell.source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            cell.outputs = _joined([output for output in cell.outputs if output.get("name") != "stderr"])
     return _numbered(notebook)
 
 
@@ -70,17 +70,17 @@ def attachments(chapter: str, notebook: NotebookNode) -> dict[str, bytes]:
     return files
 
 
-def page(chapter: str, notebook: NotebookNode, pages: Collection[str], folded: bool) -> NotebookNode:
-    """The notebook that Jupyter Book renders. `folded` hides solutions until they are clicked."""
+def page(chapter: str, notebook: NotebookNode, pages: Collection[str], on_screen: bool) -> NotebookNode:
+    """The notebook that Jupyter Book renders. `on_screen` folds the solutions and links figures to their files."""
     notebook, cells, exercises = linking_only(notebook, pages), [], 0
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [shown for output in cell.outputs for shown in _for_page(chapter, output)]
+            cell.outputs = [shown for output in cell.outputs for shown in _for_page(chapter, output, on_screen)]
     for is_solution, group in groupby(notebook.cells, lambda cell: _tagged(cell, "solution")):
         run = list(group)
         if is_solution:
             run[0].source = run[0].source.removeprefix("**Solution.**").lstrip()
-            opening = f"```{{solution-start}} {chapter}-{exercises}\n{':class: dropdown' * folded}\n```"
+            opening = f"```{{solution-start}} {chapter}-{exercises}\n{':class: dropdown' * on_screen}\n```"
             run = [new_markdown_cell(opening), *run, new_markdown_cell("```{solution-end}\n```")]
         for cell in run:
             if _tagged(cell, "exercise") and (parts := _EXERCISE.fullmatch(cell.source)):
@@ -95,14 +95,26 @@ def page(chapter: str, notebook: NotebookNode, pages: Collection[str], folded: b
     return _numbered(notebook)
 
 
-def _for_page(chapter: str, output: NotebookNode) -> list[NotebookNode]:
+def _joined(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Join printed text, which a kernel sends in pieces that depend on timing."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if joined and output.output_type == joined[-1].output_type == "stream":
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
+
+
+def _for_page(chapter: str, output: NotebookNode, on_screen: bool) -> list[NotebookNode]:
     """Turn a picture and its caption into one figure, and give a table a link to its CSV file."""
     about, path = output.get("metadata", {}).get("mixedav", {}), _attachment_path(chapter, output)
     if about.get("is_caption"):
         return []
     if path and "image/png" in output.data:
         picture = output.metadata["image/png"]
-        image = f'<a href="{path}">{figure_html(path, picture["alt"], picture["width"])}</a>'
+        image = figure_html(path, picture["alt"], picture["width"])
+        image = f'<a href="{path}">{image}</a>' if on_screen else image
         output.data = {"text/html": f"<figure>{image}<figcaption>{about['caption']}</figcaption></figure>"}
     elif path:
         del output.data["text/csv"]

@@ -63,11 +63,11 @@ def regime_map(axes: Axes, values: ArrayLike, bands: ArrayLike, label: str) -> N
     """Fill the plane of a parameter and k with the three regimes. ``bands`` has the thresholds at each value."""
     low, high = np.asarray(bands).T
     floor, ceiling = low.min() - 0.25 * max(1 - low.min(), 0.01), 1 + 0.25 * max(1 - low.min(), 0.01)
-    axes.fill_between(values, floor, low, color=COLORS["av"], alpha=0.2, linewidth=0)
-    axes.fill_between(values, high, ceiling, color=COLORS["hv"], alpha=0.2, linewidth=0)
+    axes.fill_between(values, floor, low, color=COLORS["av"], alpha=0.2, linewidth=0, label="AVs only (below)")
     axes.fill_between(values, low, high, color=COLORS["mixed"], alpha=0.6, linewidth=0, label="mixed")
-    axes.plot(values, high, label="no AVs above", **LINES["hv"])
-    axes.plot(values, low, label="no HVs below", **LINES["av"])
+    axes.fill_between(values, high, ceiling, color=COLORS["hv"], alpha=0.2, linewidth=0, label="HVs only (above)")
+    axes.plot(values, high, **LINES["hv"])
+    axes.plot(values, low, **LINES["av"])
     axes.set(xlabel=label, ylabel="k", ylim=(floor, ceiling))
     axes.margins(x=0)
 
