@@ -90,6 +90,7 @@ show.text(
 # ## Imbalance
 #
 # A vehicle that ends a trip where few trips start must wait or move empty. That is where drivers can beat cheaper AVs.
+# A zone's **imbalance** is its arrivals minus its departures, over their sum.
 
 # %% tags=["hide-input"]
 surplus = (

@@ -57,7 +57,18 @@ def notebook(book, chapter):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_works_offline(name, page, book):
-    page.goto((book / f"{name}.html").as_uri())
+    assert_works(page, book / f"{name}.html")
+
+
+def test_a_students_own_chapter_works_offline(page, tmp_path):
+    assert main(["run", "model", "-p", "beta", "0.75", "--student", "--out", str(tmp_path)]) == 0
+    assert_works(page, tmp_path / "model.html")
+    assert page.locator("tr", has_text="beta").locator("td").first.inner_text() == "0.75"
+    assert (page.locator(".exercise").count(), page.locator(".solution").count()) == (4, 0)
+
+
+def assert_works(page, path):
+    page.goto(path.as_uri())
     page.evaluate("window.MathJax?.startup?.promise")
     assert page.locator(".math").count() == page.locator("mjx-container").count()
     assert page.locator('[data-mjx-error], mjx-container [fill="red"]').count() == 0

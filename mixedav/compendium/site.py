@@ -14,7 +14,7 @@ from mixedav.compendium.execute import BuildError
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge")
 _MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
-_BOOK_ONLY = ("index.html", "search.html", "searchindex.js", "objects.inv")
+_BOOK_ONLY = ("index.html", "search.html", "objects.inv")
 
 
 def prepare(folder: Path, only: str | None) -> set[str]:
@@ -29,6 +29,7 @@ def prepare(folder: Path, only: str | None) -> set[str]:
         (folder / "_toc.yml").write_text(f"format: jb-book\nroot: {only}\n", encoding="utf-8")
         config = yaml.safe_load((folder / "_config.yml").read_text(encoding="utf-8"))
         config["sphinx"]["config"] |= {"html_sidebars": {"**": []}, "html_css_files": ["chapter-alone.css"]}
+        config["sphinx"]["config"]["html_theme_options"]["disable_search"] = True
         (folder / "chapter-alone.css").rename(folder / "_static" / "chapter-alone.css")
         (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     return {page.stem for page in folder.glob("*.md")}
@@ -46,6 +47,8 @@ def render(folder: Path, builder: str, whole_book: bool) -> Path:
     html = folder / "_build" / builder
     for name in (".buildinfo", *(() if whole_book else _BOOK_ONLY)):
         (html / name).unlink(missing_ok=True)
+    if not whole_book:  # The theme loads this even with no search. Chapters that share a folder must agree on it.
+        (html / "searchindex.js").write_bytes(b"")
     return html
 
 

@@ -13,6 +13,7 @@ from mixedav.network import Network
 from mixedav.plots._style import COLORS, K_LABEL, LINES, new_figure, style
 
 _NAMED_ZONES = 25
+_IMBALANCE = "imbalance (−1: departures only; 1: arrivals only)"
 
 
 def shade_band(axes: Axes, band: tuple[float, float]) -> None:
@@ -75,19 +76,18 @@ def regime_map(axes: Axes, values: ArrayLike, bands: ArrayLike, label: str) -> N
 def imbalance(network: Network) -> Figure:
     """Each zone's imbalance, in order: by name for a few zones, and as wide as their traffic for many."""
     order = np.argsort(network.imbalance, kind="stable")
-    label = "imbalance: −1 if trips only start there,\n1 if they only end there"
     with style():
         if network.n <= _NAMED_ZONES:
             figure, axes = new_figure(height=1.1 + 0.28 * network.n)
             axes.barh(range(network.n), network.imbalance[order], color="0.45")
             axes.axvline(0, color="black", linewidth=0.8)
-            axes.set_xlabel(label)
+            axes.set_xlabel(_IMBALANCE)
             _name_rows(axes, network, order)
         else:
             figure, axes = new_figure()
             traffic = np.cumsum([0, *(network.theta + network.theta @ network.A)[order]])
-            axes.stairs(network.imbalance[order], 100 * traffic / traffic[-1], fill=True, color="0.45")
-            axes.set(xlabel=f"the {network.n:,} zones, by their share of all traffic (%)", ylabel=label)
+            axes.stairs(network.imbalance[order], 100 * traffic / traffic[-1], fill=True, fc="0.65", ec="0.2", lw=1)
+            axes.set(xlabel=f"the {network.n:,} zones, by their share of all traffic (%)", ylabel="imbalance")
     return figure
 
 
@@ -131,10 +131,11 @@ def by_zone(result: Equilibrium) -> Figure:
         for axes, (name, (values, color)) in zip(panels, series.items(), strict=True):
             axes.scatter(network.imbalance, values, 6 + 90 * traffic / traffic.max(), color, alpha=0.45, linewidth=0)
             axes.set_ylabel(name)
+        panels[0].set_title("a dot for each zone, sized by its traffic")
         if np.nanmax(pay, initial=0) > 20 * result.market.w:  # Drivers who wait long for a ride are paid a lot for it.
             panels[1].set_yscale("log")
             panels[1].yaxis.set_major_formatter("{x:g}")
-        panels[2].set(xlabel="imbalance: −1 if trips only start here, 1 if they only end here", ylim=(-5, 105))
+        panels[2].set(xlabel=_IMBALANCE, ylim=(-5, 105))
     return figure
 
 
