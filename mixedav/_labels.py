@@ -16,9 +16,13 @@ MAX_ZONES = 5000
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?(e\+[0-9]{1,2})?")
 # Invisible characters go, and full-width digits become ordinary ones.
 _PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\0\u200b\ufeff")
+_SUMMED = (
+    "(in|out|from|to|(trip|zone|station|stop|area|origin|destination|departure|arrival|pickup|dropoff|exit"
+    "|entrie|production|attraction|(in|out)?flow)s?)"
+)
 _TOTAL = re.compile(
-    r"\(?((grand|row|col|column|sub)[ _-]?)?(totals?|sums?)([ _](trips|in|out|from|to))?\)?:?"
-    r"|\(?all( zones| origins| destinations)?\)?|totale|totaal|totaux|total général|summe|(ins)?gesamt"
+    rf"\(?((grand|row|col|column|sub)[ _-]?)?(totals?|sums?)([ _]{_SUMMED}| (for|from|to|of) .+| \(.+)?\)?:?"
+    rf"|.+ (sub)?total|\(?all([ _]{_SUMMED})?\)?|totale|totaal|totaux|total général|summe|(ins)?gesamt"
     r"|gesamtergebnis|σ|合计|合計|итого|entries|exits|productions|attractions"
 )
 
@@ -98,11 +102,13 @@ def without_totals(table: pd.DataFrame) -> pd.DataFrame:
     """Drop rows and columns of totals, which are known by their names or by their sums."""
     values = table.to_numpy()
     rows, columns = (np.array([is_total(label) for label in axis], bool) for axis in table.axes)
-    if min(table.shape) >= 3:
-        last_row, last_column = _ends_with_sums(values), _ends_with_sums(values.T)
+    for edge in (0, -1) if min(table.shape) >= 3 else ():
+        # The grand total is often left blank, but so is a zone's own cell.
+        blank = np.isnan(values[edge, edge]) and key(table.index[edge]) != key(table.columns[edge])
+        row, column = (_holds_sums(part, edge, but_corner=blank) for part in (values, values.T))
         # A label that is on both axes is a zone, unless both its row and its column are sums.
-        rows[-1] |= last_row and (last_column or key(table.index[-1]) not in map(key, table.columns))
-        columns[-1] |= last_column and (last_row or key(table.columns[-1]) not in map(key, table.index))
+        rows[edge] |= row and (column or key(table.index[edge]) not in map(key, table.columns))
+        columns[edge] |= column and (row or key(table.columns[edge]) not in map(key, table.index))
     _check_totals("row", table.index, values[:, ~columns], rows)
     _check_totals("column", table.columns, values[~rows].T, columns)
     return table.loc[~rows, ~columns]
@@ -124,17 +130,26 @@ def square(table: pd.DataFrame) -> tuple[Array, tuple[Hashable, ...]]:
     return trips, tuple(zones.values())
 
 
-def _ends_with_sums(values: Array) -> bool:
-    """Whether the last row is the sum of at least three others. With fewer, that happens by chance."""
-    others = np.nan_to_num(values[:-1])
-    return int(others.any(axis=1).sum()) >= 3 and np.allclose(values[-1], others.sum(axis=0), atol=0)
+def _holds_sums(values: Array, edge: int, *, but_corner: bool) -> bool:
+    """Whether the first or last row is the sum of at least three others. With fewer, that happens by chance."""
+    others = np.nan_to_num(np.delete(values, edge, axis=0), copy=False)
+    sums = others.sum(axis=0)
+    gaps = np.abs(np.nan_to_num(values[edge]) - sums)
+    if but_corner:
+        gaps[edge] = sums[edge] = 0
+    close = (gaps <= _rounding(len(values), sums)).all() and gaps.sum() < 0.01 * sums.sum()
+    return bool(close and others.any(axis=1).sum() >= 3)
+
+
+def _rounding(terms: int, sums: Array) -> Array:
+    """How far a total may be from the sum of its rounded terms."""
+    return 0.001 * sums + float(np.sqrt(terms))
 
 
 def _check_totals(axis: str, labels: pd.Index, values: Array, totals: np.ndarray) -> None:
     for i in np.flatnonzero(totals):
         sums = np.nansum(values[~totals], axis=0)
-        rounding = np.sqrt(len(values)) + 0.001 * sums
-        for j in np.flatnonzero(np.abs(values[i] - sums) > rounding):
+        for j in np.flatnonzero(np.abs(values[i] - sums) > _rounding(len(values), sums)):
             raise ValueError(
                 f"The {axis} {listed([labels[i]])} is named like a total, but has {values[i, j]:g} where the "
                 f"other {axis}s sum to {sums[j]:g}. Delete it if it is a total, or rename it if it is a zone."

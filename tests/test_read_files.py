@@ -194,12 +194,22 @@ def test_tntp(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("old", "new"),
+    [("16.5", "1.65e+001"), ("10.5", "1.05E+001"), ("0.0;", "0.0"), ("ZONES> 4", "ZONES> 2")],
+)
+def test_other_ways_to_write_tntp(tmp_path, old, new):
+    network = read(tmp_path, TNTP.replace(old, new))
+    assert flows(network) == {("1", "2"): 10.5, ("1", "10"): 2, ("10", "1"): 4}
+    assert ("is 2, but the file has 3" in notes(network)) == ("ZONES" in old)
+
+
+@pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("  1 : 4;\n", "", r"16\.5, but the trips add up to 12\.5"),
         ("1 : 4;", "1 : -4;", "Line 10 has '1 : -4;'"),
         ("Origin \t1\n", "", "Line 5"),
-        ("ZONES> 4", "ZONES> 2", "the file has 3"),
+        ("ZONES> 4\n<TOTAL OD FLOW> 16.5", "ZONES> 2", "the file has 3"),
         ("ZONES> 4", "ZONES> 7388", "7,388 zones"),
     ],
 )

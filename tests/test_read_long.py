@@ -33,6 +33,21 @@ PUBLISHERS = {
         "Total duration (ms)",
         f"1363,{WHEN},7,Pier,8,Park,53020,600000",
     ),
+    "numbered questions": (
+        "03 - Rental Start Station ID,03 - Rental Start Station Name,02 - Rental End Station ID,"
+        "02 - Rental End Station Name,01 - Rental Details Local Start Time",
+        f"7,Pier,8,Park,{WHEN}",
+    ),
+    "kiosks": ("Bike,CheckoutKioskName,ReturnKioskName,EstimatedCaloriesBurned,UserZip", "512,7,8,60,77002"),
+    "serial numbers": ("Number,Starting Station ID,Ending Station ID,is_member", "140000001,7,8,1"),
+    "calendar fields": ("puLocationId,doLocationId,puYear,trip_start_hour", "7,8,2024,19"),
+    "descriptions": ("start_station_description,end_station_description,start_station,end_station", "x,y,7,8"),
+    "subway": ("Origin Station Complex ID,Destination Station Complex ID,Hour of Day,Ridership", "7,8,9,1"),
+    "local codes": ("sa2_o,sa2_d,count_star()", "7,8,1"),
+    "scooters": (
+        "Start Census Tract,End Census Tract,Start Community Area Number,End Community Area Number,Accuracy",
+        "17031081500,17031081600,7,8,10",
+    ),
     "times called start and end": ("start,end,from_zone,to_zone", f"{WHEN},{WHEN},7,8"),
     "pandas index": (",dropoff_zone,pickup_zone,fare", "0,8,7,9.5"),
     "LODES": ("w_geocode,h_geocode,S000,SA01,SE01,createdate", "8,7,1,0,0,20230321"),
@@ -60,6 +75,11 @@ def test_notes_name_the_columns_and_the_other_candidates(tmp_path):
         ("from,to,passengers\nA,B,5", "count='rows'", {"count": "rows"}, 1),
         ("from,to,trips_by_distance\nA,B,5", "count=", {"count": "trips_by_distance"}, 5),
         ("from,to,trips,flow\nA,B,5,6", "'trips', 'flow'", {"count": "flow"}, 6),
+        ("from,to,amount\nA,B,5", "'amount'", {"count": "amount"}, 5),
+        ("from,to,num_pickup\nA,B,5", "'num_pickup'", {"count": "num_pickup"}, 5),
+        ("from,to,value\nA,B,<5\nA,B,*\nA,B,12", "'value'", {"count": "rows"}, 3),
+        ("o_sa2,d_sa2,o_region,d_region\nA,B,C,D", "'o_sa2' to 'd_sa2', or", {"origin": "o_sa2"}, 1),
+        ("2024-01-31,9,A,B,5\n2024-01-31,10,A,B,2", "positions", {"origin": 3, "destination": 4, "count": 5}, 7),
         ("from,to,7\nA,B,5", "'7'", {"count": "7"}, 5),
         ("x,y,n\nA,B,5", "'x', 'y', 'n'.*origin=", {"origin": "x", "destination": "y"}, 5),
         ("o_zone,d_zone,o_county,d_county\nA,B,C,D", "'o_zone' to 'd_zone', or", {"origin": "o_zone"}, 1),
@@ -141,6 +161,35 @@ def test_totals_are_not_zones(tmp_path):
         read(tmp_path, LONG + "All,B,5\n")
 
 
+@pytest.mark.parametrize("label", ["All stations", "Total (all zones)", "Total departures", "Weekday Total"])
+def test_other_names_for_totals(tmp_path, label):
+    assert flows(read(tmp_path, f"{LONG}{label},{label},1239.5\n")) == FLOWS
+
+
+@pytest.mark.parametrize(
+    "value", ["31-01-2024", "31-JAN-24", "Jan 31 2024 8:15", "2024-01-31T08:15", "1706688900", "POINT (-87.6 41.9)"]
+)
+def test_times_and_points_are_not_zones(tmp_path, value):
+    with pytest.raises(ValueError, match="'pickup' holds dates or times, or coordinates"):
+        read(tmp_path, f"pickup,dropoff\n{value},{value}\n")
+
+
+def test_ids_like_unix_times_are_zones_when_chosen(tmp_path):
+    network = read(tmp_path, "from,to\n1706688900,1706688901\n", origin="from", destination="to")
+    assert flows(network) == {("1706688900", "1706688901"): 1}
+
+
+def test_a_title_may_name_both_ends(tmp_path):
+    assert flows(read(tmp_path, "Origin:,Any,Destination:,Any\n" + LONG)) == FLOWS
+    assert flows(read(tmp_path, "Trips from home to work\n" + LONG.replace(",", " "))) == FLOWS
+
+
+def test_positions_keep_the_first_row(tmp_path):
+    network = read(tmp_path, "1,2,30\n2,1,40\n", origin=1, destination=2, count=3)
+    assert flows(network) == {("1", "2"): 30, ("2", "1"): 40}
+    assert "not as a header" in notes(network)
+
+
 def test_a_zone_may_share_a_name_with_its_column(tmp_path):
     assert flows(read(tmp_path, "Home,Work,n\nHome,Work,3\n")) == {("Home", "Work"): 3}
 
@@ -148,6 +197,8 @@ def test_a_zone_may_share_a_name_with_its_column(tmp_path):
 def test_r_writes_no_name_above_its_row_numbers(tmp_path):
     text = '"from" "to" "Freq"\n"1" "A" "B" 1e+05\n"2" "B" "A" 3\n'
     assert flows(read(tmp_path, text)) == {("A", "B"): 1e5, ("B", "A"): 3}
+    filtered = '"from" "to"\n"4" "A" "B"\n"9" "B" "A"\n"12" "A" "B"\n'
+    assert flows(read(tmp_path, filtered)) == {("A", "B"): 2, ("B", "A"): 1}
 
 
 def test_transpose_reverses_every_trip(tmp_path):

@@ -31,6 +31,14 @@ def with_totals(row, column):
         "A,B,Café\n" + BODY,
         ",A,B,Café\n0,0,1200.5,0\n1,30,0,7\n2,2,0,0\n",
         ",A,B,Café\n1,0,1200.5,0\n2,30,0,7\n3,2,0,0\n",
+        ",origin,A,B,Café\n0,A,0,1200.5,0\n1,B,30,0,7\n2,Café,2,0,0\n",
+        ",,Destination,,\n,,A,B,Café\nOrigin,A,0,1200.5,0\n,B,30,0,7\n,Café,2,0,0\n",
+        "Origin → Destination" + WIDE,
+        "Destination (columns)" + WIDE,
+        WIDE.replace(",0", ",NaN"),
+        ",Nation,A,B,Café\nNation,1239.5,32,1200.5,7\nA,1200.5,0,1200.5,0\nB,37,30,0,7\nCafé,2,2,0,0\n",
+        with_totals("In", "Out").replace("1239.5", ""),
+        with_totals("In", "Out").replace("1200.5,7,1239.5", "1200,7,1240"),
         with_totals("All", "All"),
         with_totals("Grand Total", "Row total"),
         with_totals("Yhteensä", "Yhteensä"),
@@ -50,7 +58,10 @@ def test_labelled_matrices(tmp_path, text):
         "Trips\n\n" + BODY,
         "-,1200.5,0\n30,-,7\n2,0,-\n",
         "   0  1200.5  0\n  30       0  7\n   2       0  0\n",
+        ",1200.5,0\n30,,7\n2,0,\n",
         "1,2,3\n" + BODY,
+        ",zone,1,2,3\n0,1,0,1200.5,0\n1,2,30,0,7\n2,3,2,0,0\n",
+        ",zone,1,2,3\n1,1,0,1200.5,0\n2,2,30,0,7\n3,3,2,0,0\n",
         ",1.0,2.0,3.0\n1,0,1200.5,0\n2,30,0,7\n3,2,0,0\n",
         ",1,2,3\n0,0,1200.5,0\n1,30,0,7\n2,2,0,0\n",
         '"","X1","X2","X3"\n"1",0,1200.5,0\n"2",30,0,7\n"3",2,0,0\n',
@@ -86,6 +97,11 @@ def test_notes_count_totals_blanks_and_one_sided_zones(tmp_path):
         "destination",
         "To/From",
         "destination_origin",
+        "to_from",
+        "Exit Station Two-Letter Code",
+        "Destination (rows)",
+        "To ↓ From →",
+        "From (across) / To (down)",
         "Exit stations,Entry stations->\n",
         ",Origin\n",
         "Origins in columns\n",
@@ -97,6 +113,27 @@ def test_a_contrary_caption_must_be_settled(tmp_path, caption):
     assert flows(read(tmp_path, caption + WIDE, transpose=True)) == REVERSED
     assert flows(read(tmp_path, caption + WIDE, origin="columns")) == REVERSED
     assert flows(read(tmp_path, caption + WIDE, origin="rows")) == FLOWS
+
+
+def test_a_contrary_caption_beside_the_labels(tmp_path):
+    with pytest.raises(ValueError, match="'Destination' suggests"):
+        read(tmp_path, ",,A,B\nDestination,A,0,1\n,B,2,0\n")
+
+
+def test_a_hub_with_a_blank_diagonal_is_not_a_total(tmp_path):
+    assert read(tmp_path, ",H,A,B,C\nH,,1,1,1\nA,1,,1,\nB,1,,,1\nC,1,1,,\n").n == 4
+
+
+def test_a_pivot_table_gathers_trips_with_no_zone(tmp_path):
+    with pytest.warns(UserWarning, match="no zone, holding 7 trips"):
+        network = read(tmp_path, "Row Labels,A,B,(blank)\nA,,5,1\nB,3,,\n(blank),2,,4\n")
+    assert flows(network) == {("A", "B"): 5, ("B", "A"): 3}
+
+
+def test_zones_called_d_n_and_o_are_not_a_long_table(tmp_path):
+    trips = np.arange(225).reshape(15, 15)
+    network = read(tmp_path, pd.DataFrame(trips, columns=list("ABCDEFGHIJKLMNO")).to_csv(index=False))
+    np.testing.assert_allclose(network.trips, trips)
 
 
 def test_a_transit_report(tmp_path):

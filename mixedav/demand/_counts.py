@@ -13,7 +13,7 @@ from mixedav._checks import Array
 from mixedav._labels import spelling
 from mixedav.demand._report import Report
 
-BLANKS = ("", "-", "–", "—", "NA")
+BLANKS = ("", "-", "–", "—", "NA", "NaN", "nan")
 
 _GROUPING = {".": "[, '’]", ",": "[. '’]"}
 _NUMBER = {

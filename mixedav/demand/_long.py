@@ -17,7 +17,7 @@ from mixedav.demand._counts import Counts, is_number
 from mixedav.demand._files import Parquet, Table
 from mixedav.demand._report import Report, counted
 
-_NULLS = {"", "-", "NULL", "null", "\\N", "NaN", "nan", "#N/A", "(blank)"}
+_NULLS = {"", "-", "NULL", "null", "\\N", "NaN", "nan", "<NA>", "#N/A", "(blank)"}
 _NO_ZONE, _TOTAL = -1, -2  # in place of a zone's number; a row takes the lower of its two
 _PENDING_ROWS = 2_000_000
 
@@ -61,7 +61,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class LongTable:
-    """A long table whose column names are `names`, from row `header` of the head."""
+    """A long table whose column names are `names`, from row `header` of the head, or -1 if it has none."""
 
     table: Table
     header: int
@@ -73,7 +73,9 @@ class LongTable:
         samples = [[row[i] for row in below if i < len(row) and row[i]] for i in range(len(names))]
         ends = origin, destination = _columns.zone_columns(names, samples, choices, report)
         count = _columns.count_column(names, samples, ends, choices.count)
-        if self.header:
+        if self.header < 0:
+            report.add("The first row is taken as trips, not as a header, and the columns are numbered from 1.")
+        elif self.header:
             report.add(f"Left out {counted(self.header, 'row')} above the header.")
         report.add(
             f"Origins are in the column {names[origin]!r} and destinations in {names[destination]!r}; "
@@ -99,7 +101,7 @@ class LongTable:
 
     def _blocks(self, columns: list[int], report: Report) -> Iterator[pd.DataFrame]:
         """The body, without the copies of the header that joining files leaves in it."""
-        number, _ = self.table.head[self.header]
+        number = self.table.head[self.header][0] if self.header >= 0 else 0
         header, copies = {i: self.names[i] for i in columns}, 0
         for block in self.table.blocks(number, len(self.names), columns):
             if isinstance(self.table, Parquet) or all(map(is_number, header.values())):

@@ -11,13 +11,13 @@ import pandas as pd
 from mixedav import _labels
 from mixedav._checks import Array
 from mixedav._labels import key, listed, spelling
-from mixedav.demand._columns import end_of, is_count
+from mixedav.demand._columns import end_of, ends_named, is_count, is_lettered
 from mixedav.demand._counts import BLANKS, Counts, is_number
 from mixedav.demand._files import HEAD_ROWS, Row, Table, fitted
 from mixedav.demand._report import Report, counted
 
 _BLOCK_CELLS = 250_000
-_RIGHT_ARROW = "->|→|=>"
+_ACROSS = r"(?i)(->|→|=>|columns|across)\W*$|→.*↓"
 _COLUMNS_ARE_ORIGINS = re.compile(
     r"origins?\W+(are |in |as |by |the )*columns|destinations?\W+(are |in |as |by |the )*rows"
     r"|^\W*(columns\W+(are )?origin|rows\W+(are )?destination)",
@@ -46,7 +46,8 @@ class Matrix:
                 report.add(f"Left out {counted(len(totals), axis)} of totals: {listed(totals)}.")
         used = {*self.columns, self.stub}
         if text := [name for i, name in enumerate(self.names or ()) if name and i not in used]:
-            report.add(f"Left out {counted(len(text), 'column')} of text: {listed(text, 5)}.")
+            report.add(f"Left out {counted(len(text), 'column')} with no counts: {listed(text, 5)}.")
+        frame = _without_blank_zone(frame, report)
         if blanks := int(frame.isna().to_numpy().sum()):
             report.add(f"Read {counted(blanks, 'blank cell')} as no trips.")
         if self.stub is None and frame.shape[0] != frame.shape[1]:
@@ -69,16 +70,19 @@ class Matrix:
         for cell in chain(*above):
             if _COLUMNS_ARE_ORIGINS.search(cell):
                 return cell
-        captions = [(cell, i == stub) for row in above[-1:] for i, cell in enumerate(row)]
+        captions = [(cell, stub is not None and i <= stub) for row in above[-1:] for i, cell in enumerate(row)]
         if self.names and stub is not None:
+            if stub == self.columns[0] - 1 > 0:  # a caption may stand to the left of the row labels
+                side = {row[stub - 1] for row in head[self.top :] if len(row) > stub} - {""}
+                captions.append((side.pop() if len(side) == 1 else self.names[stub - 1], True))
             # pandas can put the name of the columns in the corner, and the name of the rows below it.
             second = [cell for cell in head[self.top] if cell]
             stacked = len(second) == 1 and end_of(second[0])
-            corner = second[0] if stacked else re.split(r"[\\/|]|[_ -]+(?:[Tt]o[_ ]|[Oo]rigin)", self.names[stub])[0]
-            captions = [(corner, True)] if end_of(corner) else captions
+            corner = second[0] if stacked else re.split(r"[\\/|]|(?<=↓)", self.names[stub])[0]
+            if found := end_of(corner) or end_of(re.split(r"[\W_]", corner)[0]):
+                return corner.strip() if _contradicts(corner, found[0], of_rows=True) else None
         for cell, of_rows in captions:
-            of_rows = of_rows and not re.search(_RIGHT_ARROW, cell)
-            if (found := end_of(cell)) and found[0] == ("destination" if of_rows else "origin"):
+            if (found := end_of(cell)) and _contradicts(cell, found[0], of_rows=of_rows):
                 return cell
         return None
 
@@ -143,22 +147,26 @@ class Matrix:
 
 
 def labelled(table: Table, header: int, names: list[str]) -> Matrix | None:
-    """The matrix under row `header` of the head, if its first or last column has the labels in `names`."""
+    """The matrix under row `header` of the head, if its first, second or last column has the labels in `names`."""
     below = [cells + [""] * (len(names) - len(cells)) for _, cells in table.head[header + 1 :]]
     used = [i for i, name in enumerate(names) if name or any(row[i] for row in below)]
     if len(used) < 3 or not below:
         return None
-    for stub, columns in ((used[0], used[1:]), (used[-1], used[:-1])):
+    found: list[tuple[int, Matrix]] = []
+    first, second = (used[0], used[1:]), (used[1], used[2:])
+    # Of two that match equally, a column with no name is the less likely: it holds pandas's or R's row numbers.
+    for stub, columns in (*((first, second) if names[used[0]] else (second, first)), (used[-1], used[:-1])):
         across, down = [names[i] for i in columns], [row[stub] for row in below]
         if is_number(names[stub]) or not all(across[:-1]) or not _are_counts(below, columns, 0.6):
             continue
         tops, sides = set(map(key, _undo_r(across, down))) - {""}, set(map(key, down)) - {""}
         shared = 2 * len(tops & sides) >= min(len(tops), len(sides)) > 0 and 2 * len(sides) > len(down)
-        numbered = not names[stub] and _count_up(down) and _could_be_zones(across, len(down))
+        numbered = stub != used[1] and not names[stub] and _count_up(down) and _could_be_zones(across, len(down))
         if shared or numbered:
             remarks = [i for i in columns if key(names[i]) not in sides and _is_text(below, i)]
-            return Matrix(table, header + 1, [i for i in columns if i not in remarks], names, stub)
-    return None
+            counts = [i for i in columns if i not in remarks]
+            found.append((len(tops & sides), Matrix(table, header + 1, counts, names, stub)))
+    return max(found, key=lambda pair: pair[0])[1] if found else None
 
 
 def unlabelled(table: Table) -> Matrix | None:
@@ -167,6 +175,10 @@ def unlabelled(table: Table) -> Matrix | None:
     filled = [[i for i, cell in enumerate(cells) if cell] for cells in head]
     columns = max(filled, key=len)
     top = filled.index(columns)
+    counts = [i for i, used in enumerate(filled) if len(used) > 1 and _are_counts([head[i]], used, 1)]
+    if len(spread := sorted({j for i in counts for j in filled[i]})) > len(columns):  # no row is full
+        top, columns = counts[0], spread
+        head = [cells + [""] * (columns[-1] + 1 - len(cells)) for cells in head]
     first = [head[top][i] for i in columns]
     body = [cells for cells, used in zip(head[top:], filled[top:], strict=True) if len(used) > 1]
     if len(columns) < 2 or len(body) < 2 or not _are_counts(body[1:], columns, 0.9):
@@ -188,6 +200,21 @@ def unlabelled(table: Table) -> Matrix | None:
     return Matrix(table, top, columns) if height <= len(columns) else None
 
 
+def _contradicts(caption: str, end: str, *, of_rows: bool) -> bool:
+    """Whether a caption that names `end` puts origins in columns. An arrow in it overrides its place."""
+    return (end == "destination") == (of_rows and not re.search(_ACROSS, caption))
+
+
+def _without_blank_zone(frame: pd.DataFrame, report: Report) -> pd.DataFrame:
+    """Drop the row and the column in which a pivot table gathers the trips with no zone."""
+    rows, columns = (axis != "(blank)" for axis in frame.axes)
+    if rows.all() and columns.all():
+        return frame
+    lost = np.nansum(frame.to_numpy()[~np.outer(rows, columns)])
+    report.add(f"Left out the label '(blank)', which is no zone, holding {counted(lost, 'trip')}.", loss=lost > 0)
+    return frame.loc[rows, columns]
+
+
 def _are_counts(rows: list[list[str]], columns: list[int], share: float) -> bool:
     cells = [row[i] for row in rows[:20] for i in columns[:50] if i < len(row) and row[i] not in BLANKS]
     return sum(map(is_number, cells)) >= share * len(cells)
@@ -200,8 +227,8 @@ def _is_text(rows: list[list[str]], column: int) -> bool:
 
 def _could_be_zones(names: list[str], rows: int) -> bool:
     """Whether a header with nothing to match could be that of a matrix, rather than of a long table."""
-    ends = {found[0] for found in map(end_of, names) if found}
-    long = len(ends) == 2 or any(is_count(name) or key(name) == "value" for name in names)
+    counts = not is_lettered(names) and any(is_count(name) or key(name) == "value" for name in names)
+    long = counts or len(ends_named(names)) == 2
     return min(len(names), HEAD_ROWS // 2) <= rows <= len(names) + 1 and not long
 
 

@@ -12,9 +12,9 @@ from mixedav._labels import require_size
 from mixedav.demand._long import Tally
 from mixedav.demand._report import Report, counted
 
-_AMOUNT = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?"
+_AMOUNT = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?0?\d{1,2})?"
 _ORIGIN = re.compile(r"origin\s+(\d+)\b", re.IGNORECASE)
-_ENTRY = re.compile(rf"(\d+)\s*:\s*({_AMOUNT})\s*(?:;|$)", re.IGNORECASE)
+_ENTRY = re.compile(rf"(\d+)\s*:\s*({_AMOUNT})(?:\s*;|\s|$)", re.IGNORECASE)
 _STATED = re.compile(rf"<(number of zones|total od flow)>\s*({_AMOUNT})$", re.IGNORECASE)
 
 
@@ -53,8 +53,11 @@ def read(lines: Iterable[str], report: Report) -> tuple[Array, list[str]]:
             entries.extend((zone(label), float(trips)) for label, trips in _ENTRY.findall(line))
     finish_origin()
     if (declared := int(stated.get("number of zones", len(tally.numbers)))) < len(tally.numbers):
-        raise ValueError(f"<NUMBER OF ZONES> is {declared}, but the file has {len(tally.numbers)}. Correct it.")
-    if unseen := declared - len(tally.numbers):
+        miscount = f"<NUMBER OF ZONES> is {declared}, but the file has {len(tally.numbers)}."
+        if "total od flow" not in stated:  # which would vouch for the extra zones' trips
+            raise ValueError(f"{miscount} Correct it.")
+        report.add(f"{miscount} All were read.")
+    elif unseen := declared - len(tally.numbers):
         report.add(f"Left out {counted(unseen, 'zone')} that <NUMBER OF ZONES> counts but no line names.")
     matrix, labels = tally.result(report)
     if "total od flow" in stated:

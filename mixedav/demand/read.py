@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import NoReturn
 
@@ -11,7 +12,7 @@ import numpy as np
 from mixedav._checks import Array
 from mixedav._labels import key, listed
 from mixedav.demand import _files, _matrix, _tntp
-from mixedav.demand._columns import Choices, is_header
+from mixedav.demand._columns import Choices, ends_named, is_count, is_header
 from mixedav.demand._counts import is_number
 from mixedav.demand._files import Table, Text
 from mixedav.demand._long import LongTable
@@ -39,7 +40,8 @@ def read_network(
 
     Args:
         path: Delimited text, which may be compressed, a workbook or a Parquet file.
-        origin: The name of the origin column. For a matrix, ``"rows"`` or ``"columns"``.
+        origin: The name of the origin column. For a matrix, ``"rows"`` or ``"columns"``. In a long table
+            with no header, the columns are named by their positions from 1.
         destination: The name of the destination column.
         count: The name of the column that counts trips, or ``"rows"`` if each row is one trip.
         sheet: The name of a workbook's sheet, or else its position from 1.
@@ -120,6 +122,8 @@ def _layout(table: Table, choices: Choices) -> LongTable | Matrix | None:
     head = [cells for _, cells in table.head]
     if not head:
         return None
+    if positions := _positions(head[0], choices):
+        return LongTable(table, -1, positions)
     filled = [sum(map(bool, cells)) for cells in head]
     wide = [i for i, n in enumerate(filled) if n >= max(filled) - 2][:5]
     found = (_matrix.labelled(table, i, _header(head, i)) for i in wide)
@@ -130,11 +134,30 @@ def _layout(table: Table, choices: Choices) -> LongTable | Matrix | None:
         above = matrix and i == matrix.top - 2 and not head[i + 1][matrix.stub or 0]
         caption = above and (filled[i] < filled[i + 1] or any(c.endswith((">", "→")) for c in cells))
         groups = filled[i] + 1 < max(filled[i : i + 2])  # such as Origin above both id and name
-        if not caption and not groups and is_header(cells, choices):
-            names = _header(head, i)
-            numbered = [row[0] for row in head[i + 1 :]] == list(map(str, range(1, len(head) - i)))
-            return LongTable(table, i, names if numbered else cells)
+        if not caption and not groups and is_header(cells, choices) and not _is_title(head, i, choices):
+            numbers = [int(row[0]) if row[0].isdecimal() else 0 for row in head[i + 1 :]]
+            rising = all(a < b for a, b in pairwise([0, *numbers]))
+            numbered = rising and (len(numbers) > 2 or numbers[-1:] == [len(numbers)])
+            return LongTable(table, i, _header(head, i) if numbered else cells)
     return matrix or _matrix.unlabelled(table)
+
+
+def _positions(first: list[str], choices: Choices) -> list[str] | None:
+    """The names 1, 2, 3 and so on, if the zone columns are chosen by them and the first row is data."""
+    names = [str(i + 1) for i in range(len(first))]
+    data = any(map(is_number, first)) and first != ["0", *names[:-1]]  # pandas numbers columns from 0
+    chosen = {choices.origin, choices.destination} <= set(names)
+    return names if chosen and data and not ends_named(first) else None
+
+
+def _is_title(head: list[list[str]], i: int, choices: Choices) -> bool:
+    """Whether row `i`, such as "Origin:, All, Destination:, All", has a likelier header just below it."""
+    words = takewhile(lambda cells: not any(map(is_number, cells)), head[i + 1 : i + 6])
+    return any(
+        is_header(cells, choices)
+        and (sum(map(bool, cells)) > sum(map(bool, head[i])) or any(map(is_count, set(cells) - set(head[i]))))
+        for cells in words
+    )
 
 
 def _header(head: list[list[str]], i: int) -> list[str]:
@@ -148,10 +171,11 @@ def _unknown(table: Table, choices: Choices) -> NoReturn:
     if not table.head:
         raise ValueError("The table is empty.")
     names = max((cells for _, cells in table.head), key=lambda cells: sum(map(bool, cells)))
+    headless = "Add a header row, or give the columns' positions from 1 as origin=, destination= and count="
     for option, choice in (("origin", choices.origin), ("destination", choices.destination)):
         if choice is not None and key(choice) not in map(key, names):
             raise ValueError(f"{option} is {choice!r}, but the columns are {listed(names)}.")
-    remedy = "Add a header row" if any(map(is_number, names)) else "Name them with origin= and destination="
+    remedy = headless if any(map(is_number, names)) else "Name them with origin= and destination="
     hint = " Coordinates are not zones." if re.search(r"(?i)lat(itude)?\b", " ".join(names)) else ""
     raise ValueError(
         f"Found no origin and destination columns among {listed(names)}.{hint} {remedy}. If the table is a "
