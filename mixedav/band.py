@@ -79,7 +79,8 @@ def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFram
         at_k = market.replace(k=value)
         av_plan = free.solve(at_k, (AV,), start=av_plan)
         av_only = _row(under_rule(at_k, av_plan, (AV,)))
-        if value <= floor or (value < 1 and not above_band and rival.unbeaten(at_k, av_plan, AV)):
+        below_band = value < 1 and not above_band and mixed_plan is None
+        if value <= floor or (below_band and rival.unbeaten(at_k, av_plan, AV)):
             row = av_only
         elif above_band := above_band or value >= 1 or rival.unbeaten(at_k, hv_plan, HV) is not None:
             row = hv_only

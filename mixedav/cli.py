@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import signal
 import sys
 import warnings
@@ -36,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             options.action(options)
     except (ValueError, RuntimeError, OSError) as error:
         print(f"mixedav: error: {error}", file=sys.stderr)
+        if re.search(rf"\b({'|'.join(_READER)})=", str(error).rpartition("\n")[2]):
+            print("On the command line, write name=value as -p name value.", file=sys.stderr)
         return 2 if isinstance(error, ValueError) else 1
     except KeyboardInterrupt:
         print("mixedav: interrupted; earlier output is unchanged", file=sys.stderr)

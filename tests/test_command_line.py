@@ -131,6 +131,19 @@ def test_solve_as_json(tmp_path, capsys):
     assert "warning" in printed.err
 
 
+def test_an_ambiguous_table_is_settled_as_the_error_says(tmp_path, capsys):
+    (tmp_path / "t.csv").write_text("origin,destination,morning,evening\na,b,1,5\nb,a,2,7\n")
+    assert main(["solve", str(tmp_path / "t.csv")]) == 2
+    assert "-p name value" in capsys.readouterr().err
+    assert main(["solve", str(tmp_path / "t.csv"), "-p", "count", "evening", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["trips"] == 12
+
+
+def test_an_empty_file_of_parameters_is_reported(tmp_path):
+    with pytest.warns(UserWarning, match="sets no parameter"):
+        assert resolved(tmp_path, "", "model") == chapters.defaults("model")
+
+
 def test_an_ascii_locale(tmp_path):
     table = tmp_path / "ma ville é.csv"
     table.write_bytes(mav.examples.trip_table.read_bytes())

@@ -105,6 +105,8 @@ def _load(file: Path) -> dict[str, Any]:
         raise ValueError(f"{file} is not UTF-8 text (at byte {error.start}). Save it as UTF-8.") from None
     except (OSError, yaml.YAMLError) as error:
         raise ValueError(f"Cannot read the parameters in {file}: {error}") from None
+    if not stored:
+        warnings.warn(f"{file} sets no parameter.", stacklevel=3)
     if not isinstance(stored := stored or {}, dict):
         raise ValueError(f"{file} must hold lines of the form 'name: value', with a space after the colon.")
     if (version := stored.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):

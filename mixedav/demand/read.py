@@ -201,6 +201,6 @@ def _origins_in_columns(matrix: Matrix, choices: Choices, transpose: bool) -> bo
     if not votes and (caption := matrix.reversed_by()):
         raise ValueError(
             f"The caption {caption!r} suggests that origins are in columns and destinations in rows. "
-            "Give transpose=True (--transpose) if so, or origin='rows' if not."
+            "Give transpose=True if so, or origin='rows' if not."
         )
     return any(votes)
