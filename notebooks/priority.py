@@ -21,7 +21,7 @@ k = 0.92
 hours = [7, 10]
 samples = 40
 seed = 0
-nodes = 100
+nodes = 60
 
 # %% tags=["hide-input"]
 import warnings

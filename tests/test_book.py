@@ -61,10 +61,11 @@ def test_a_page_works_offline(name, page, book):
 
 
 def test_a_students_own_chapter_works_offline(page, tmp_path):
-    assert main(["run", "model", "-p", "beta", "0.75", "--student", "--out", str(tmp_path)]) == 0
-    assert_works(page, tmp_path / "model.html")
+    assert main(["run", "your_city", "-p", "beta", "0.75", "--student", "--out", str(tmp_path)]) == 0
+    assert_works(page, tmp_path / "your_city.html")
     assert page.locator("tr", has_text="beta").locator("td").first.inner_text() == "0.75"
-    assert (page.locator(".exercise").count(), page.locator(".solution").count()) == (4, 0)
+    assert (page.locator(".exercise").count(), page.locator(".solution").count()) == (2, 0)
+    assert [b"Solution." in path.read_bytes() for path in tmp_path.rglob("*.ipynb")] == [False, False]
 
 
 def assert_works(page, path):

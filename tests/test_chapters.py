@@ -5,6 +5,7 @@ import contextlib
 import io
 import itertools
 import re
+from copy import copy
 from functools import cache
 
 import jupytext
@@ -41,21 +42,25 @@ SOLVED = {}
 
 @pytest.fixture(autouse=True)
 def quicker(monkeypatch):
-    """Draw small, draw only each slider's two ends, and repeat no global search."""
-    pixels, slider, solve = show._pixels, show.slider, mav.solve
+    """Draw small, draw only each slider's two ends, and solve no market twice."""
+    pixels, slider = show._pixels, show.slider
 
-    def remembered(market, priority="free", *rest, **options):
-        if priority == "free":
-            return solve(market, priority, *rest, **options)
-        key = market.network.trips.tobytes(), repr((market, priority, rest, options))
-        return SOLVED.get(key) or SOLVED.setdefault(key, solve(market, priority, *rest, **options))
+    def remembered(function):
+        def call(market, *rest, **options):
+            network = market.network
+            key = function, network.trips.tobytes(), network.labels, repr((market, rest, options))
+            return SOLVED.get(key) or SOLVED.setdefault(key, function(market, *rest, **options))
+
+        return call
 
     def ends(draw, controls, start, caption):
         slider(draw, {name: [values[0], values[-1]] for name, values in controls.items()}, [0] * len(start), caption)
 
     monkeypatch.setattr(show, "_pixels", lambda figure, _: pixels(figure, 20))
     monkeypatch.setattr(show, "slider", ends)
-    monkeypatch.setattr(mav, "solve", remembered)
+    for module, names in (mav, "solve thresholds"), (mav.paper, "convex_hv convex_av weighted_relaxation exact_bounds"):
+        for name in names.split():
+            monkeypatch.setattr(module, name, remembered(getattr(module, name)))
 
 
 def cells(chapter, **given):
@@ -83,7 +88,8 @@ def results(chapter, **given):
 
 @cache
 def baseline(chapter, **given):
-    return list(results(chapter, **given))
+    """Each copy of this iterator starts at the first cell. No cell runs twice, or before it is needed."""
+    return itertools.tee(results(chapter, **given))[0]
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +116,7 @@ def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatc
     monkeypatch.setattr(show, "_pixels", lambda *_: Image.new("RGB", (1, 1)))
     base = workbook if chapter == "your_city" else {}
     changed = base | {name: OTHER[name]} | (dict.fromkeys(["sheet"]) if name == "file" else {})
-    assert any(a != b for a, b in zip(baseline(chapter, **base), results(chapter, **changed), strict=True))
+    assert any(a != b for a, b in zip(copy(baseline(chapter, **base)), results(chapter, **changed), strict=True))
 
 
 @pytest.mark.parametrize(

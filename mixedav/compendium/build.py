@@ -27,8 +27,8 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
             raise ValueError(f"{folder} holds the whole book, which one chapter would spoil. Change --out.")
         digests = {chapter: settings.file_digest(own) for chapter, own in values.items()}
         library = _key(_tree(LIBRARY), settings.installed())
-        keys = {c: _key(library, chapters.source(c), values[c], digests[c]) for c in values}
-        key = _key(keys, _tree(chapters.BOOK), student)
+        keys = {c: _key(library, chapters.source(c), values[c], digests[c], student) for c in values}
+        key = _key(keys, _tree(chapters.BOOK))
         if output.is_current(key):
             execute.report("nothing has changed")
             return result
@@ -40,10 +40,11 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
                 raise execute.BuildError(f"{values[chapter]['file']} changed while it was being read. Run again.")
             for outdated in output.cache.glob(f"{chapter}-*"):
                 outdated.unlink()
-            write_whole(cached[chapter], nbformat.writes(editions.cleaned(executed, values[chapter])))
+            notebook = editions.cleaned(executed, values[chapter])
+            if student:  # The folder will be handed out, so even its cache must hold no solutions.
+                notebook = editions.without_solutions(notebook)
+            write_whole(cached[chapter], nbformat.writes(notebook))
         notebooks = {chapter: nbformat.read(path, as_version=4) for chapter, path in cached.items()}
-        if student:
-            notebooks = {chapter: editions.without_solutions(notebook) for chapter, notebook in notebooks.items()}
 
         execute.report("rendering with Jupyter Book")
         built = _render(job, notebooks, work)
