@@ -29,7 +29,7 @@ class Thresholds(NamedTuple):
     def grid(self, points: int) -> Array:
         """Values of k for a sweep or a plot: evenly spread across the band and as far again on either side."""
         low, high = self
-        margin = max(high - low, 0.005)
+        margin = high - low if high - low > 1e-6 else 0.005
         return np.linspace(max(low - margin, 0), high + margin, points)
 
 

@@ -184,7 +184,7 @@ show.figure(
     alt="Profit of each fleet against k, with the gain from mixing below it.",
 )
 figure, axes = plots.new_figure()
-plots.regime_map(axes, bands.index + 0.5, hourly, "hour of the day")
+plots.regime_map(axes, bands.index + 0.5, hourly, "hour of the day", market.w < 1)
 axes.set_xticks(range(3, 24, 3))
 figure.legend(loc="outside upper center", ncols=3, frameon=False)
 show.figure(
@@ -209,18 +209,16 @@ by_stay = [mav.thresholds(market.replace(beta=stay)) for stay in stays]
 
 # %% tags=["hide-input"]
 figure, axes = plots.new_figure()
-plots.regime_map(
-    axes, stays, by_stay, "β, the chance that a driver stays another period"
-)
+label = "β, the chance that a driver stays another period"
+plots.regime_map(axes, stays, by_stay, label, drivers=omega * (1 - stays) < 1)
 axes.plot(stays, 1 / (2 - stays), color="0.2", linewidth=1, label="1/(2 − β)")
-figure.legend(loc="outside upper center", ncols=4, frameon=False, columnspacing=1)
+figure.legend(loc="outside upper center", ncols=5, frameon=False, columnspacing=1)
 widths = np.diff(by_stay).ravel()
 show.figure(
     figure,
     "band-by-beta",
     caption=f"The band is {widths[0]:.4f} wide at β = 0.5, and {widths[-1]:.4f} wide at β = 0.99."
-    + " Where a driver costs more than any fare, nobody is served above the lines."
-    * (omega >= 2),
+    + " In the grey area nobody is served." * (omega >= 2),
     alt="The three regimes over β and k, with the lower bound drawn as a thin line.",
 )
 

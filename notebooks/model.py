@@ -139,9 +139,11 @@ def draw(k):
     return plots.flows(found), says
 
 
+costs = band.grid(17)
+digits = max(4, round(1 - np.log10(costs[1] - costs[0])))
 show.slider(
     draw,
-    {"k": band.grid(17).round(4)},
+    {"k": costs.round(digits)},
     start=[8],
     caption="Move the slider, or use the arrow keys, to make AVs dearer. Watch the fleets and the fares.",
 )

@@ -282,25 +282,26 @@ plots.regime_map(
     mixes,
     [star.thresholds(n, mix, beta, omega) for mix in mixes],
     f"ξ, with β = {beta:g}",
+    drivers=omega * (1 - beta) < 1,
 )
 plots.regime_map(
     right,
     stays,
     [star.thresholds(n, xi, stay, omega) for stay in stays],
     f"β, with ξ = {xi:g}",
+    drivers=omega * (1 - stays) < 1,
 )
 figure.legend(
-    *left.get_legend_handles_labels(),
+    *right.get_legend_handles_labels(),
     loc="outside upper center",
-    ncols=3,
+    ncols=4,
     frameon=False,
 )
 show.figure(
     figure,
     "regimes",
     caption=f"The regimes for n = {n} and ω = {omega:g}. Where the two lines meet, the band is empty."
-    + " Where a driver costs more than any fare, nobody is served above them."
-    * bool(omega * (1 - stays[0]) >= 1),
+    + " In the grey area nobody is served." * bool(omega * (1 - stays[0]) >= 1),
     alt="Two regime maps, over ξ and k and over β and k, with AVs at the bottom and drivers at the top.",
 )
 

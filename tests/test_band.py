@@ -33,6 +33,12 @@ def test_manhattan_thresholds(hours, band):
     assert mav.thresholds(mav.Market(mav.manhattan(hours).core(), 0.8, 1)) == pytest.approx(band, abs=5e-5)
 
 
+@pytest.mark.parametrize("band", [(0.9, 0.95), (0.9997, 0.9998)])
+def test_a_grid_resolves_a_band_of_any_width(band):
+    grid = mav.Thresholds(*band).grid(30)
+    assert np.histogram(grid, [0, *band, 2])[0].tolist() == [10, 10, 10]
+
+
 def test_figure_1():
     assert np.round(star.constants(3, 0.2, 0.8)[:2], 4).tolist() == [0.9053, 0.9181]
     assert np.round(star.thresholds(3, 0.2, 0.95), 4).tolist() == [0.9763, 0.9763]

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from mixedav._checks import Array
 from mixedav.equilibrium import Equilibrium
 from mixedav.network import Network
 from mixedav.plots._style import COLORS, K_LABEL, LINES, new_figure, style
@@ -23,6 +24,7 @@ def shade_band(axes: Axes, band: tuple[float, float]) -> None:
     for end in band:
         axes.axvline(end, color="0.6", linewidth=0.8, zorder=0)
     axes.set_xlim(limits)
+    axes.locator_params("x", nbins=6)  # A thin band needs long labels.
 
 
 def profit_curves(table: pd.DataFrame, band: tuple[float, float]) -> Figure:
@@ -60,13 +62,19 @@ def fleet_curves(table: pd.DataFrame, band: tuple[float, float], fares: Sequence
     return figure
 
 
-def regime_map(axes: Axes, values: ArrayLike, bands: ArrayLike, label: str) -> None:
-    """Fill the plane of a parameter and k with the three regimes. ``bands`` has the thresholds at each value."""
+def regime_map(axes: Axes, values: ArrayLike, bands: ArrayLike, label: str, drivers: ArrayLike = True) -> None:
+    """Fill the plane of a parameter and k with the regimes. ``bands`` has the thresholds at each value.
+
+    ``drivers`` says at each value whether drivers can serve anyone. Where not, nobody is served above the band.
+    """
     low, high = np.asarray(bands).T
-    floor, ceiling = low.min() - 0.25 * max(1 - low.min(), 0.01), 1 + 0.25 * max(1 - low.min(), 0.01)
-    axes.fill_between(values, floor, low, color=COLORS["av"], alpha=0.2, linewidth=0, label="AVs only (below)")
+    margin, drivers = 0.25 * max(1 - low.min(), 0.01), np.broadcast_to(drivers, low.shape)
+    floor, ceiling = max(low.min() - margin, 0), 1 + margin
+    axes.fill_between(values, floor, low, color=COLORS["av"], alpha=0.2, linewidth=0, label="AVs only")
     axes.fill_between(values, low, high, color=COLORS["mixed"], alpha=0.6, linewidth=0, label="mixed")
-    axes.fill_between(values, high, ceiling, color=COLORS["hv"], alpha=0.2, linewidth=0, label="HVs only (above)")
+    for where, color, name in (drivers, COLORS["hv"], "HVs only"), (~drivers, "0.5", "none"):
+        if where.any():
+            axes.fill_between(values, high, ceiling, where=where, color=color, alpha=0.2, linewidth=0, label=name)
     axes.plot(values, high, **LINES["hv"])
     axes.plot(values, low, **LINES["av"])
     axes.set(xlabel=label, ylabel="k", ylim=(floor, ceiling))
@@ -119,6 +127,7 @@ def by_zone(result: Equilibrium) -> Figure:
                 axes.set(xlabel=name, xlim=(0, None))
                 axes.locator_params("x", nbins=3)
             figure.legend(loc="outside upper right", ncols=2)
+            _note_if_unpaid(pays, pay)
             return figure
         figure, panels = new_figure(3, height=6.4, sharex=True)
         share = np.divide(100 * result.hv_fleet, vehicles, out=np.full(network.n, np.nan), where=vehicles > 0)
@@ -135,8 +144,15 @@ def by_zone(result: Equilibrium) -> Figure:
         if np.nanmax(pay, initial=0) > 20 * result.market.w:  # Drivers who wait long for a ride are paid a lot for it.
             panels[1].set_yscale("log")
             panels[1].yaxis.set_major_formatter("{x:g}")
+        _note_if_unpaid(panels[1], pay)
         panels[2].set(xlabel=_IMBALANCE, ylim=(-5, 105))
     return figure
+
+
+def _note_if_unpaid(axes: Axes, pay: Array) -> None:
+    if np.isnan(pay).all():
+        axes.text(0.5, 0.5, "no driver works", transform=axes.transAxes, ha="center", va="center")
+        (axes.xaxis if axes.get_xlabel() else axes.yaxis).set_ticks([])
 
 
 def _name_rows(axes: Axes, network: Network, order: Iterable[int]) -> None:
