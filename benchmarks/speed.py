@@ -11,6 +11,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -109,7 +110,7 @@ def compare(name: str, network: mav.Network) -> None:
         if all_flows and network.n > LARGEST_WITH_ALL_FLOWS:
             print(f"  {label:<26} not run above {LARGEST_WITH_ALL_FLOWS} zones")
             continue
-        seconds, profit = timed(lambda all_flows=all_flows: in_cvxpy(market, all_flows), 1 if all_flows else 3)  # type: ignore[misc]
+        seconds, profit = timed(partial(in_cvxpy, market, all_flows), 1 if all_flows else 3)
         require(abs(profit / result.profit - 1) < 1e-6, f"solve and {label}")
         print(f"  {label:<26}{seconds:8.3f} s  {seconds / once:7.1f} times slower (target: at least {target})")
 

@@ -37,6 +37,11 @@ def survival(market: Market) -> Array:
     return np.array([market.beta, 1.0])
 
 
+def band_floor(market: Market) -> float:
+    """The k up to which AVs alone are optimal on any network. The `priority` chapter proves it."""
+    return 1 / (2 - market.beta)
+
+
 def arrivals(market: Market, rides: Array) -> Array:
     """Vehicles that bring a rider to each zone and stay on: βAᵀh and Aᵀa."""
     return survival(market)[:, None] * np.einsum("fi,ij->fj", rides, market.network.A)

@@ -52,7 +52,7 @@ def thresholds(market: Market) -> Thresholds:
         plan = _alone(at_k, AV, plan)
         return rival.break_even(at_k, plan, AV) / market.w - 1 - 1e-10
 
-    floor = 1 / (2 - market.beta)
+    floor = _compact.band_floor(market)
     if upper <= floor or drivers_gain(upper) <= 0:
         return Thresholds(upper, upper)
     return Thresholds(brentq(drivers_gain, floor, upper, xtol=1e-10), upper)
@@ -73,7 +73,7 @@ def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFram
         raise ValueError(f"k must be a list of one or more numbers, but has shape {values.shape}.")
     hv_plan = free.solve(market, (HV,))
     hv_only = _row(under_rule(market, hv_plan, (HV,)))
-    floor = 1 / (2 - market.beta)  # No network uses drivers at or below it.
+    floor = _compact.band_floor(market)
     above_band, av_plan, mixed_plan, rows = False, None, None, {}
     for value in tqdm(np.unique(values).tolist(), "sweep", delay=2, leave=False, disable=not progress):
         at_k = market.replace(k=value)

@@ -367,7 +367,7 @@ axes.plot(
 )
 plots.shade_band(axes, mav.thresholds(city))
 axes.set(
-    xlabel="k, the cost of an AV relative to a driver",
+    xlabel=plots.K_LABEL,
     ylabel="profit against free dispatch (%)",
 )
 axes.legend(frameon=False)

@@ -186,7 +186,7 @@ show.figure(
 figure, axes = plots.new_figure()
 plots.regime_map(axes, bands.index + 0.5, hourly, "hour of the day", market.w < 1)
 axes.set_xticks(range(3, 24, 3))
-figure.legend(loc="outside upper center", ncols=3, frameon=False)
+plots.legend_above(axes)
 show.figure(
     figure,
     "band-by-hour",
@@ -212,7 +212,7 @@ figure, axes = plots.new_figure()
 label = "β, the chance that a driver stays another period"
 plots.regime_map(axes, stays, by_stay, label, drivers=omega * (1 - stays) < 1)
 axes.plot(stays, 1 / (2 - stays), color="0.2", linewidth=1, label="1/(2 − β)")
-figure.legend(loc="outside upper center", ncols=5, frameon=False, columnspacing=1)
+plots.legend_above(axes, columnspacing=1)
 widths = np.diff(by_stay).ravel()
 show.figure(
     figure,

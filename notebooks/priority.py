@@ -36,11 +36,6 @@ beta, k, hours, samples, seed, nodes = show.parameters(
     beta=beta, k=k, hours=hours, samples=samples, seed=seed, nodes=nodes
 )
 RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
-STYLES = {
-    "hv": plots.LINES["hv"],
-    "av": plots.LINES["av"],
-    "weighted": {"color": "0.2", "linestyle": "-."},
-}
 
 
 def search(market, rule, nodes):
@@ -93,10 +88,10 @@ axes.plot(
     **plots.LINES["mixed"],
 )
 for rule, name in RULES.items():
-    axes.plot(gains[name], label=name, **STYLES[rule])
+    axes.plot(gains[name], label=name, **plots.LINES[rule])
 plots.shade_band(axes, band)
 axes.set(
-    xlabel="k, the cost of an AV relative to a driver",
+    xlabel=plots.K_LABEL,
     ylabel="gain over the better\nsingle fleet (%)",
 )
 axes.legend(frameon=False)
@@ -202,7 +197,7 @@ for rule, name in RULES.items():
         np.sort(loss[rule]),
         where="mid",
         label=name,
-        **STYLES[rule],
+        **plots.LINES[rule],
     )
 axes.set(
     xlabel="networks, sorted by each rule's loss",

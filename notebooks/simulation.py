@@ -33,11 +33,6 @@ beta, k, omega, riders, seed = show.parameters(
     beta=beta, k=k, omega=omega, riders=riders, seed=seed
 )
 RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
-STYLES = {
-    "hv": plots.LINES["hv"],
-    "av": plots.LINES["av"],
-    "weighted": {"color": "0.2", "linestyle": "-."},
-}
 
 # %% [markdown]
 # ## One period
@@ -80,12 +75,7 @@ for axes, (column, level), name in zip(
     )
     axes.set_ylabel(name)
 panels[1].set_xlabel("period")
-figure.legend(
-    *panels[0].get_legend_handles_labels(),
-    loc="outside upper center",
-    ncols=3,
-    frameon=False,
-)
+plots.legend_above(panels[0])
 show.figure(
     figure,
     "paths",
@@ -150,7 +140,7 @@ for axes, (column, title) in zip(panels.flat, TITLES.items(), strict=True):
             markersize=4,
             linewidth=1.5,
             label=RULES[rule],
-            **STYLES[rule],
+            **plots.LINES[rule],
         )
     axes.axhline(100, color="0.6", linewidth=1, zorder=0)
     axes.set(title=title, xlim=(10, 2 * riders), xscale="log")
@@ -158,12 +148,7 @@ for axes, (column, title) in zip(panels.flat, TITLES.items(), strict=True):
     axes.minorticks_off()
 figure.supxlabel("potential riders per period", fontsize=11)
 figure.supylabel("% of the steady state", fontsize=11)
-figure.legend(
-    *panels[0, 0].get_legend_handles_labels(),
-    loc="outside upper center",
-    ncols=3,
-    frameon=False,
-)
+plots.legend_above(panels[0, 0])
 show.figure(
     figure,
     "convergence",

@@ -291,12 +291,7 @@ plots.regime_map(
     f"β, with ξ = {xi:g}",
     drivers=omega * (1 - stays) < 1,
 )
-figure.legend(
-    *right.get_legend_handles_labels(),
-    loc="outside upper center",
-    ncols=4,
-    frameon=False,
-)
+plots.legend_above(right)
 show.figure(
     figure,
     "regimes",

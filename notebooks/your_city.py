@@ -69,18 +69,18 @@ network = network.core() if core else network
 network
 
 # %% tags=["remove-input"]
-try:
-    about_core = (
-        ""
-        if core
-        else f"Setting core to true would apply the paper's Assumption 1. {network.core().notes[-1]}"
+if core:
+    show.text(
+        "Only the core, which meets the paper's Assumption 1, is solved below."
     )
-except ValueError as reason:
-    about_core = str(reason)
-show.text(
-    about_core
-    or "Only the core, which meets the paper's Assumption 1, is solved below."
-)
+else:
+    try:
+        kept = network.core().notes[-1]
+        show.text(
+            "Setting core to true would apply the paper's Assumption 1.", kept
+        )
+    except ValueError as reason:
+        show.text(str(reason))
 
 # %% [markdown]
 # As [in Manhattan](manhattan.ipynb#what-is-assumed), the trips stand for potential riders, every trip takes one period,

@@ -11,7 +11,8 @@ from nbformat import NotebookNode
 
 from mixedav.compendium import chapters, editions, execute, settings, site
 from mixedav.compendium.chapters import Values
-from mixedav.compendium.output import Output, write_whole
+from mixedav.compendium.files import checksum, write_whole
+from mixedav.compendium.output import Output
 
 LIBRARY = Path(__file__).parents[1]
 
@@ -66,14 +67,15 @@ def _render(job: str, notebooks: Mapping[str, NotebookNode], work: Path) -> Path
         files |= editions.attachments(chapter, notebook)
     _write(source, files)  # The welcome page shows a chapter's figure.
     html = site.render(source, "singlehtml" if job == "pdf" else "html", whole_book)
+    _write(html, files)
+    if job == "pdf":
+        execute.report("printing with Chromium")
+        (work / "pdf").mkdir()
+        site.print_pdf(html / "index.html", work / "pdf" / "mixedav.pdf", profile=work / "profile")
+        return work / "pdf"
     downloads = {f"{c}.ipynb": nbformat.writes(editions.linking_only(nb, ())).encode() for c, nb in notebooks.items()}
-    _write(html, files | downloads)
-    if job != "pdf":
-        return html
-    execute.report("printing with Chromium")
-    site.print_pdf(html / "index.html", work / "mixedav.pdf")
-    _write(work / "pdf", {"mixedav.pdf": (work / "mixedav.pdf").read_bytes()})
-    return work / "pdf"
+    _write(html, downloads)
+    return html
 
 
 def _write(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -86,7 +88,7 @@ def _tree(folder: Path) -> dict[str, str]:
     """The checksum of each source file below `folder`."""
     names = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
     sources = (name for name in names if not {"__pycache__", "_build"} & set(name.parts))
-    return {name.as_posix(): hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in sources}
+    return {name.as_posix(): checksum(folder / name) for name in sources}
 
 
 def _key(*parts: object) -> str:

@@ -4,7 +4,6 @@ A manifest lists what each job wrote, with checksums. Only those files are ever 
 only when the whole of the new output is ready.
 """
 
-import hashlib
 import json
 import shutil
 import signal
@@ -18,6 +17,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from mixedav.compendium.execute import report
+from mixedav.compendium.files import checksum, write_whole
 
 
 class Output:
@@ -91,13 +91,6 @@ class Output:
         shutil.rmtree(staged)
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Write a file so that it is never seen half written."""
-    partial = path.with_suffix(".partial")
-    partial.write_text(text, encoding="utf-8")
-    partial.replace(path)
-
-
 def _set_aside(path: Path) -> None:
     names = (path.with_stem(f"{path.stem}-edited-{number}") for number in count(1))
     kept = path.rename(next(name for name in names if not name.exists()))
@@ -105,7 +98,7 @@ def _set_aside(path: Path) -> None:
 
 
 def _digest(path: Path) -> str | None:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
+    return checksum(path) if path.is_file() else None
 
 
 @contextmanager

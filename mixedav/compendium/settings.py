@@ -4,7 +4,6 @@ In a file, `name: value` at the top applies to every chapter that has that param
 values for single chapters. A record also has `format`, `versions` and `file_sha256`.
 """
 
-import hashlib
 import platform
 import re
 import warnings
@@ -16,6 +15,7 @@ from typing import Any
 import yaml
 
 from mixedav.compendium.chapters import CHAPTERS, Values, defaults
+from mixedav.compendium.files import checksum
 from mixedav.compendium.parameters import PARAMETERS, checked, find_file, require_known
 
 FORMAT = 1
@@ -67,10 +67,7 @@ def installed() -> dict[str, str]:
 
 def file_digest(values: Values) -> str | None:
     """The SHA-256 of the chapter's input file, if it has one."""
-    if not values.get("file"):
-        return None
-    with Path(values["file"]).open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    return checksum(Path(values["file"])) if values.get("file") else None
 
 
 def _require_declared(names: Mapping[str, Any], chapters: Sequence[str]) -> None:

@@ -64,10 +64,10 @@ def find_browser() -> str:
     )
 
 
-def print_pdf(page: Path, pdf: Path) -> None:
-    """Print `page` once its formulas are typeset."""
+def print_pdf(page: Path, pdf: Path, profile: Path) -> None:
+    """Print `page` once its formulas are typeset. The browser keeps its own files in `profile`."""
     command = [find_browser(), "--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]
-    command += ["--disable-component-update", "--disable-sync", f"--user-data-dir={pdf.parent / 'profile'}"]
+    command += ["--disable-component-update", "--disable-sync", f"--user-data-dir={profile}"]
     command += ["--no-pdf-header-footer", "--generate-pdf-document-outline", "--virtual-time-budget=60000"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--no-sandbox")  # Chromium does not start as root without it.

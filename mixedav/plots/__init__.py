@@ -3,18 +3,21 @@
 Drivers, AVs and the mixed fleet keep one colour and one line style each. Zone labels are never read as TeX.
 """
 
-from mixedav.plots._style import COLORS, LINES, new_figure, style
-from mixedav.plots.curves import by_zone, fleet_curves, imbalance, profit_curves, regime_map, shade_band
+from mixedav.plots._style import COLORS, K_LABEL, LINES, legend_above, new_figure, style
+from mixedav.plots.curves import fleet_curves, profit_curves, regime_map, shade_band
 from mixedav.plots.maps import draw_network, flows, manhattan_maps
+from mixedav.plots.zones import by_zone, imbalance
 
 __all__ = [
     "COLORS",
+    "K_LABEL",
     "LINES",
     "by_zone",
     "draw_network",
     "fleet_curves",
     "flows",
     "imbalance",
+    "legend_above",
     "manhattan_maps",
     "new_figure",
     "profit_curves",

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -13,6 +14,7 @@ LINES: dict[str, dict[str, Any]] = {
     "hv": {"color": COLORS["hv"], "linestyle": "--"},
     "av": {"color": COLORS["av"], "linestyle": ":"},
     "mixed": {"color": COLORS["mixed"], "linestyle": "-"},
+    "weighted": {"color": "0.2", "linestyle": "-."},
 }
 K_LABEL = "k, the cost of an AV relative to a driver"
 _SETTINGS = {
@@ -38,6 +40,13 @@ def new_figure(rows: int = 1, columns: int = 1, height: float = 3.4, **options: 
     with style():
         figure = _Shown(figsize=(6.6, height), layout="constrained")
         return figure, figure.subplots(rows, columns, **options)
+
+
+def legend_above(axes: Axes, **options: Any) -> None:
+    """Put the legend of ``axes`` in one row above its whole figure. ``options`` go to ``Figure.legend``."""
+    handles, labels = axes.get_legend_handles_labels()
+    with style():
+        axes.figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), **options)
 
 
 class _Shown(Figure):

@@ -33,7 +33,7 @@ def _reference(market: Market, fleets: Fleets) -> Plan:
 
 
 def _both_fleets(market: Market, start: Plan | None) -> Plan | None:
-    if not 1 / (2 - market.beta) < market.k < 1:
+    if not _compact.band_floor(market) < market.k < 1:
         # Here the cheaper fleet is optimal on any network, and its multipliers give the other's.
         own, other = _compact.preference(market)
         alone = solve(market, (own,))

@@ -1,0 +1,95 @@
+"""Results zone by zone: by name for a few zones, and by their traffic for many."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from mixedav._checks import Array
+from mixedav.equilibrium import Equilibrium
+from mixedav.network import Network
+from mixedav.plots._style import COLORS, new_figure, style
+
+_NAMED_ZONES = 25
+_IMBALANCE = "imbalance (−1: departures only; 1: arrivals only)"
+
+
+def imbalance(network: Network) -> Figure:
+    """Each zone's imbalance, in order: by name for a few zones, and as wide as their traffic for many."""
+    order = np.argsort(network.imbalance, kind="stable")
+    with style():
+        if network.n <= _NAMED_ZONES:
+            figure, axes = new_figure(height=1.1 + 0.28 * network.n)
+            axes.barh(range(network.n), network.imbalance[order], color="0.45")
+            axes.axvline(0, color="black", linewidth=0.8)
+            axes.set_xlabel(_IMBALANCE)
+            _name_rows(axes, network, order)
+        else:
+            figure, axes = new_figure()
+            traffic = np.cumsum([0, *_traffic(network)[order]])
+            axes.stairs(network.imbalance[order], 100 * traffic / traffic[-1], fill=True, fc="0.65", ec="0.2", lw=1)
+            axes.set(xlabel=f"the {network.n:,} zones, by their share of all traffic (%)", ylabel="imbalance")
+    return figure
+
+
+def by_zone(result: Equilibrium) -> Figure:
+    """Fare, pay and the drivers' share of vehicles: by name for a few zones, and against imbalance for many."""
+    network = result.market.network
+    fare = np.where(network.theta > 0, result.price, np.nan)
+    pay = np.where(result.hv_rides > 0, result.compensation, np.nan)
+    with style():
+        return _bars(result, fare, pay) if network.n <= _NAMED_ZONES else _dots(result, fare, pay)
+
+
+def _bars(result: Equilibrium, fare: Array, pay: Array) -> Figure:
+    network = result.market.network
+    rows, order = np.arange(network.n), np.argsort(network.imbalance, kind="stable")
+    hvs, avs = result.hv_fleet[order], result.av_fleet[order]
+    figure, (fares, pays, fleets) = new_figure(1, 3, height=1.3 + 0.3 * network.n, sharey=True)
+    fares.barh(rows, fare[order], color="0.45")
+    pays.barh(rows, pay[order], color=COLORS["hv"])
+    fleets.barh(rows, hvs, color=COLORS["hv"], label="HVs")
+    fleets.barh(rows, avs, left=hvs, color=COLORS["av"], hatch="//", edgecolor="white", label="AVs")
+    _name_rows(fares, network, order)
+    for axes, name in zip((fares, pays, fleets), ("fare", "pay per ride", "vehicles"), strict=True):
+        axes.set(xlabel=name, xlim=(0, None))
+        axes.locator_params("x", nbins=3)
+    figure.legend(loc="outside upper right", ncols=2)
+    _note_if_unpaid(pays.xaxis, pay)
+    return figure
+
+
+def _dots(result: Equilibrium, fare: Array, pay: Array) -> Figure:
+    network, vehicles = result.market.network, result.hv_fleet + result.av_fleet
+    figure, panels = new_figure(3, height=6.4, sharex=True)
+    share = np.divide(100 * result.hv_fleet, vehicles, out=np.full(network.n, np.nan), where=vehicles > 0)
+    traffic = _traffic(network)
+    series = {"fare": (fare, "0.25"), "pay per ride": (pay, COLORS["hv"]), "HVs (% of vehicles)": (share, COLORS["hv"])}
+    for axes, (name, (values, color)) in zip(panels, series.items(), strict=True):
+        axes.scatter(network.imbalance, values, 6 + 90 * traffic / traffic.max(), color, alpha=0.45, linewidth=0)
+        axes.set_ylabel(name)
+    panels[0].set_title("a dot for each zone, sized by its traffic")
+    if np.nanmax(pay, initial=0) > 20 * result.market.w:  # Drivers who wait long for a ride are paid a lot for it.
+        panels[1].set_yscale("log")
+        panels[1].yaxis.set_major_formatter("{x:g}")
+    _note_if_unpaid(panels[1].yaxis, pay)
+    panels[2].set(xlabel=_IMBALANCE, ylim=(-5, 105))
+    return figure
+
+
+def _traffic(network: Network) -> Array:
+    return network.theta + network.theta @ network.A
+
+
+def _note_if_unpaid(scale: Axis, pay: Array) -> None:
+    if np.isnan(pay).all():
+        scale.axes.text(0.5, 0.5, "no driver works", transform=scale.axes.transAxes, ha="center", va="center")
+        scale.set_ticks([])
+
+
+def _name_rows(axes: Axes, network: Network, order: Iterable[int]) -> None:
+    lines = (" ".join(str(network.labels[i]).split()) for i in order)
+    axes.set_yticks(range(network.n), [line if len(line) <= 22 else f"{line[:13]}…{line[-8:]}" for line in lines])
+    axes.invert_yaxis()
