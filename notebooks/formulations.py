@@ -378,8 +378,8 @@ show.figure(
     alt="The errors of the two programs against k.",
 )
 show.text(
-    f"At k = 0.5, (34) falls {-errors['(34)'][0]:z.1f}% short.",
-    f"At k = 1.2, (18) falls {-errors['(18)'][-1]:z.1f}% short.",
+    f"At k = 0.5, the error of (34) is {errors['(34)'][0]:z.1f}%.",
+    f"At k = 1.2, that of (18) is {errors['(18)'][-1]:z.1f}%.",
 )
 
 # %% [markdown]

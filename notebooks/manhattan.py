@@ -83,9 +83,11 @@ show.figure(
     ),
     "fares",
     caption=(
-        "Fares are low where vehicles pile up. "
-        if served
-        else "Nobody is served at these costs. "
+        "Nobody is served at these costs. "
+        if not served
+        else "Fares are low where vehicles pile up. "
+        if np.ptp(result.price) > 1e-9
+        else "Vehicles cost nothing here, so every zone has the same fare. "
     )
     + "Pay is grey where drivers serve no ride. Uptown is at the top.",
     alt="Three maps of Manhattan's zones, coloured by imbalance, fare and pay per ride.",

@@ -118,8 +118,10 @@ if result.regime == "none":
     )
 else:
     show.text(
-        f"The fare is lowest in zone {network.labels[result.price.argmin()]}: a cheap ride is a way to move a vehicle",
-        "out of a zone that has too many.",
+        f"The fare is lowest in zone {network.labels[result.price.argmin()]}: a cheap ride is a way to move a vehicle"
+        " out of a zone that has too many."
+        if np.ptp(result.price) > 1e-9
+        else "Vehicles cost nothing here, so every zone has the same fare.",
         f"The largest error in the equations above is {max(result.check().values()):.0e}.",
     )
 show.text(

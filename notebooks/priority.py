@@ -208,7 +208,7 @@ show.figure(
     figure,
     "random-networks",
     caption=f"What each rule costs. No loss exceeds {loss.to_numpy().max(initial=0):.2f}% of profit.",
-    alt="Three rising step curves, one for each rule.",
+    alt="A step curve of the sorted losses for each of the three rules.",
 )
 
 # %% [markdown]

@@ -237,7 +237,7 @@ alone = table[["hv_only_profit", "av_only_profit"]].max(axis=1)
 if band[1] > band[0]:
     regimes = f"the fleet is mixed from k = {band[0]:.4f} to k = {band[1]:.4f}"
     regimes += (
-        f", and mixing gains at most {(table['profit'] / alone - 1).max():.3%}"
+        f", and mixing gains up to about {(table['profit'] / alone - 1).max():.3%}"
     )
 else:
     after = (

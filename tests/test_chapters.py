@@ -123,6 +123,7 @@ def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatc
     ("chapter", "given", "says"),
     [
         ("model", {"k": 0, "beta": 0.999}, "regime is av-only"),
+        ("model", {"k": 0}, "every zone has the same fare"),
         ("model", {"omega": 10}, "serves nobody"),
         ("formulations", {"n": 50, "xi": 0, "beta": 0.25, "hours": [3, 4]}, "six profits agree"),
         ("priority", {"k": 0, "beta": 0.999}, "All rules earn the same"),
@@ -131,6 +132,7 @@ def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatc
         ("theorem5", {"omega": 2}, "mixed from k = 0.9505 to k = 0.9693"),
         ("theorem5", {"omega": 10}, "nobody is served, since"),
         ("manhattan", {"k": 0, "hours": "[22, 2]"}, "No driver works"),
+        ("manhattan", {"k": 0}, "every zone has the same fare"),
         ("manhattan", {"omega": 10}, "Nobody is served"),
         ("your_city", {"k": 0, "beta": "1e-1"}, "regime is av-only"),
         ("your_city", {"omega": 10}, "beyond that nobody is served"),
