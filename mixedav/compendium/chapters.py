@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from mixedav.compendium.parameters import require_known
 
 # A wheel carries the sources inside this package. A checkout has them at its top level.
@@ -12,7 +14,9 @@ _HERE = Path(__file__).parent
 _ROOT = _HERE if (_HERE / "notebooks").is_dir() else _HERE.parents[1]
 BOOK, NOTEBOOKS = _ROOT / "book", _ROOT / "notebooks"
 
-CHAPTERS = ("model", "formulations", "priority", "theorem5", "manhattan", "your_city", "simulation", "claims")
+_PARTS = yaml.safe_load((BOOK / "_toc.yml").read_text(encoding="utf-8"))["parts"]
+_PAGES = [entry["file"] for part in _PARTS for entry in part["chapters"]]
+CHAPTERS = tuple(page for page in _PAGES if (NOTEBOOKS / f"{page}.py").is_file())
 
 Values = dict[str, Any]
 

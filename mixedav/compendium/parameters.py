@@ -3,6 +3,7 @@
 A value may arrive typed, from a notebook, or as text, from the command line, YAML or plain papermill.
 """
 
+import dataclasses
 import difflib
 import os
 import re
@@ -13,6 +14,9 @@ from typing import Any, NamedTuple
 
 from mixedav import _checks
 from mixedav.demand.manhattan import hour_range
+from mixedav.willingness import Exponential, Pareto, Uniform, Willingness
+
+_FAMILIES = {"uniform": Uniform, "exponential": Exponential, "pareto": Pareto}
 
 
 class Parameter(NamedTuple):
@@ -66,6 +70,39 @@ def _switch(name: str, value: Any) -> bool:
     return words[str(value).lower()]
 
 
+def _one_of(name: str, value: Any, allowed: Collection[str]) -> str:
+    _checks.choice(name, value, allowed)
+    return str(value)
+
+
+def _optional(name: str, value: Any, check: Callable[[str, Any], Any]) -> Any:
+    return None if value in (None, "") else check(name, value)
+
+
+def _willingness(_: str, value: Any) -> str:
+    """One spelling for each distribution, as text that a record and a notebook can hold."""
+    chosen = as_willingness(value)
+    numbers = ",".join(repr(number).removesuffix(".0") for number in vars(chosen).values())
+    return f"{type(chosen).__name__.lower()}:{numbers}"
+
+
+def as_willingness(value: Any) -> Willingness:
+    """The distribution that text such as `exponential:0.5` or `pareto:0.3,2` names."""
+    if isinstance(value, Willingness):
+        return value
+    name, *numbers = re.split(r"[:,\s]+", str(value).strip())
+    family = _FAMILIES.get(name.lower())
+    if family is None or len(numbers) not in (len(dataclasses.fields(family)), 2 * (family is Pareto)):
+        raise ValueError(
+            "willingness must be uniform:MAXIMUM, exponential:MEAN or pareto:MINIMUM,SHAPE, "
+            f"as in exponential:0.5, but is {value!r}."
+        )
+    try:
+        return family(*map(_numeric, numbers))
+    except ValueError as error:
+        raise ValueError(f"willingness is {value!r}, whose {error}") from None
+
+
 def _text(name: str, value: Any) -> str | None:
     if isinstance(value, list | dict):
         raise ValueError(f"{name} must be one piece of text, but is {value!r}. In YAML, put it in quotes.")
@@ -97,6 +134,12 @@ PARAMETERS = {
     "beta": Parameter("chance that a driver stays another period", partial(_number, low=0, high=1, strict=True)),
     "k": Parameter("cost of an AV relative to a driver", partial(_number, low=0)),
     "omega": Parameter("a driver's lifetime outside option", partial(_number, low=0, strict=True)),
+    "willingness": Parameter("what riders would pay: uniform:MAX, exponential:MEAN or pareto:MIN,SHAPE", _willingness),
+    "fare": Parameter("the observed fare for an hour of riding", partial(_number, low=0, strict=True)),
+    "wage": Parameter("the cost of a driver for an hour", partial(_number, low=0, strict=True)),
+    "shift": Parameter("a driver's mean stay, in hours", partial(_number, low=0, strict=True)),
+    "fares": Parameter("whether fares are set by origin or by pair", partial(_one_of, allowed=("origin", "pair"))),
+    "period": Parameter("minutes in each period of the day", partial(_whole, low=1, high=1440)),
     "hours": Parameter("Manhattan's trips, from the first hour up to the second", _hours),
     "samples": Parameter("random cases to try", partial(_whole, low=1, high=100_000)),
     "seed": Parameter("seed of the random numbers", partial(_whole, low=0)),
@@ -107,6 +150,14 @@ PARAMETERS = {
     "destination": Parameter("the column of destinations (if none, it is found)", _text),
     "count": Parameter("the column of trip counts (if none, it is found)", _text),
     "sheet": Parameter("the sheet of a workbook (if none, it is found)", _text),
+    "zones": Parameter(
+        "zones to group coordinates into (if none, the file's own)", partial(_optional, check=partial(_whole, low=1))
+    ),
+    "encoding": Parameter("the code page of a text file (if none, it is found)", _text),
+    "weekdays": Parameter("whether to keep only Monday to Friday", _switch),
+    "dayfirst": Parameter(
+        "whether 01/02 is the first of February (if none, it is found)", partial(_optional, check=_switch)
+    ),
     "transpose": Parameter("whether to reverse every trip", _switch),
     "core": Parameter("whether to keep only the part that meets Assumption 1", _switch),
 }

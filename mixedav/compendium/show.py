@@ -20,7 +20,7 @@ from PIL import Image
 
 from mixedav import plots
 from mixedav._text import as_html, figure_html, list_html, quantity
-from mixedav.compendium.parameters import PARAMETERS, checked
+from mixedav.compendium.parameters import PARAMETERS, as_willingness, checked
 
 __all__ = ["figure", "notes", "parameters", "slider", "table", "text"]
 
@@ -43,7 +43,7 @@ def parameters(**values: Any) -> tuple[Any, ...]:
     rows = {name: ("none" if value is None else str(value), PARAMETERS[name].meaning) for name, value in shown.items()}
     frame = pd.DataFrame(rows, index=["this run", "meaning"]).T.rename_axis("parameter")
     _show({"text/html": _table_html(frame, 0), "text/plain": frame.to_string()})
-    return tuple(typed.values())
+    return tuple(as_willingness(value) if name == "willingness" else value for name, value in typed.items())
 
 
 def text(*sentences: str) -> None:
