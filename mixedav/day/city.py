@@ -1,0 +1,129 @@
+"""Where and when riders travel, and how long it takes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mixedav import _checks, _text
+from mixedav._checks import Array
+from mixedav.network import _names
+
+MAX_LEGS = 2_500_000
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class City:
+    """Trips and travel times over a cycle of T periods, which repeats. With T = 1 it is a steady state.
+
+    It may have up to 2,500,000 legs (T × n × n), which is 322 zones by the hour or 161 by the quarter hour.
+
+    Args:
+        trips: Shape (T, n, n). Riders who would set out in period t from zone i to zone j.
+        minutes: Shape (T, n, n), or (n, n) if they are the same all day. How long each trip takes, with or
+            without a rider. Every entry is positive, within a zone too.
+        period: The length of a period, in minutes.
+        labels: A distinct name for each zone, by default 1 to n.
+        notes: Sentences on where the city came from and what was left out of it.
+    """
+
+    trips: Array
+    minutes: Array
+    period: float
+    labels: tuple[Hashable, ...]
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        trips: ArrayLike | Sequence[Any],
+        minutes: ArrayLike | Sequence[Any],
+        period: float = 60,
+        labels: Iterable[Hashable] | None = None,
+        *,
+        notes: Iterable[str] = (),
+    ) -> None:
+        riders = _trips(trips)
+        object.__setattr__(self, "trips", _checks.frozen(riders))
+        object.__setattr__(self, "minutes", _checks.frozen(_minutes(minutes, riders.shape)))
+        object.__setattr__(self, "period", _checks.number("period", period, 0, strict=True))
+        object.__setattr__(self, "labels", _names(labels, self.n))
+        object.__setattr__(self, "notes", (notes,) if isinstance(notes, str) else tuple(notes))
+
+    @property
+    def n(self) -> int:
+        """The number of zones."""
+        return self.trips.shape[1]
+
+    @property
+    def periods(self) -> int:
+        """The number of periods in the cycle, T."""
+        return len(self.trips)
+
+    @property
+    def hours(self) -> float:
+        """The length of the cycle, in hours."""
+        return self.periods * self.period / 60
+
+    def _summary(self) -> dict[str, str]:
+        return {
+            "zones": f"{self.n:,}",
+            "periods": f"{self.periods:,} of {self.period:g} minutes",
+            "trips": _text.quantity(self.trips.sum()),
+            "minutes a trip": f"{np.average(self.minutes, weights=self.trips):.3g}",
+        }
+
+    def __repr__(self) -> str:
+        head = "<City: " + "; ".join(f"{name} {value}" for name, value in self._summary().items()) + ">"
+        return "\n".join([head, *self.notes])
+
+    def _repr_html_(self) -> str:
+        return _text.summary_html("City", self._summary()) + _text.list_html(self.notes)
+
+
+def require_size(periods: int, zones: int, *, so_far: bool = False) -> None:
+    """Refuse a city too large for the model. Call it before making a T × n × n array."""
+    if periods * zones**2 > MAX_LEGS:
+        most = math.isqrt(MAX_LEGS // periods)
+        fewer = f"Group them into at most {most:,} zones (read_city and the chapter take zones=N), or use"
+        raise ValueError(
+            f"{zones:,} zones{' so far' * so_far} and {periods:,} periods make {periods * zones**2:,} legs, "
+            f"but the limit is {MAX_LEGS:,}. {fewer if most else 'Use'} longer periods."
+        )
+
+
+def _trips(values: Any) -> Array:
+    shape = _shape(values)
+    if len(shape) != 3 or shape[1] != shape[2] or not all(shape):
+        hint = " For a steady state, pass [trips]." if len(shape) == 2 else ""
+        raise ValueError(f"trips must have shape (T, n, n), a square table a period, but has shape {shape}.{hint}")
+    require_size(*shape[:2])
+    trips = _checks.amounts("trips", values)
+    if not trips.any():
+        raise ValueError("The city has no trips: at least one entry of trips must be positive.")
+    return trips
+
+
+def _minutes(values: Any, shape: tuple[int, ...]) -> Array:
+    if _shape(values) not in (shape, shape[1:]):
+        raise ValueError(f"minutes must have shape {shape} like trips, or {shape[1:]}, but has shape {_shape(values)}.")
+    minutes = _checks.amounts("minutes", values, signed=True)
+    if (minutes <= 0).any():
+        index = np.argwhere(minutes <= 0)[0].tolist()
+        value = minutes[tuple(index)]
+        raise ValueError(
+            f"minutes{index} is {f'negative ({value:g})' if value else 'zero'}; every time must be positive, "
+            "also within a zone and between zones that have no trips."
+        )
+    return np.broadcast_to(minutes, shape).copy()
+
+
+def _shape(values: Any) -> tuple[int, ...]:
+    """The shape that `values` has if it is rectangular, found without copying it."""
+    if isinstance(values, Sequence) and not isinstance(values, str | bytes):
+        return (len(values), *(_shape(values[0]) if values else ()))
+    return tuple(np.shape(values))
