@@ -23,3 +23,7 @@ class Report:
 def counted(number: float, noun: str) -> str:
     """Such as "1 row" or "2,000 rows"."""
     return f"{_text.quantity(number)} {noun}{'' if number == 1 else 's'}"
+
+
+class NoTimesError(ValueError):
+    """A trip table that does not say when its trips start and end, so that it cannot describe a day."""
