@@ -1,5 +1,6 @@
 """How the optimum changes with the cost of AVs: the ends of the mixed band, and sweeps over k."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,17 +10,20 @@ from tqdm import tqdm
 
 from mixedav import _checks, _compact
 from mixedav._checks import Array
-from mixedav._compact import AV, HV, Plan
+from mixedav._compact import AV, HV
 from mixedav.equilibrium import Equilibrium
 from mixedav.market import Market
-from mixedav.solvers import free, require_market, rival, under_rule
+from mixedav.solvers import NotOptimalWarning, first_mix, free, require_market, rival, under_rule
 
 
 class Thresholds(NamedTuple):
-    """The ends of the band of k in which a mixed fleet earns more than either fleet alone.
+    """The ends of the mixed band: the first and the last k at which both fleets earn more than either alone.
+
+    Most markets are mixed all through their band, but AVs alone can be optimal again on stretches inside it.
+    :func:`sweep` gives the regime at any k.
 
     Attributes:
-        av_only_below: AVs alone are optimal up to this k.
+        av_only_below: AVs alone are optimal at every k up to this one.
         hv_only_above: Drivers alone are optimal from this k on. The two are equal if the band is empty.
     """
 
@@ -36,26 +40,24 @@ class Thresholds(NamedTuple):
 def thresholds(market: Market) -> Thresholds:
     """Both ends of the mixed band, on any network, from the dual. The market's own k is ignored.
 
-    The search for the lower end assumes that the k at which AVs alone are optimal form an interval.
-    That has held in every case tried, but is not proved. Where drivers can serve nobody at a profit,
-    both ends are the k at which AVs no longer can either.
+    The lower end is the first k at which mixing pays. It comes with a proof that at no lower k mixing gains
+    more than about one part in 10⁸ of the AVs' cost. If that proof cannot be finished, a
+    :class:`NotOptimalWarning` says how far it reaches. Where drivers can serve nobody at a profit, both ends
+    are the k at which AVs no longer can either.
     """
-    from scipy.optimize import brentq
-
     require_market(market)
-    upper = min(rival.break_even(market, _alone(market, HV), HV) / market.w, 1.0)
-    plan = None
-
-    def drivers_gain(k: float) -> float:
-        nonlocal plan
-        at_k = market.replace(k=k)
-        plan = _alone(at_k, AV, plan)
-        return rival.break_even(at_k, plan, AV) / market.w - 1 - 1e-10
-
-    floor = _compact.band_floor(market)
-    if upper <= floor or drivers_gain(upper) <= 0:
+    drivers = free.exact(market, HV)
+    upper = min(rival.break_even(market, drivers, HV) / market.w, 1.0)
+    if not drivers.rides.any():
         return Thresholds(upper, upper)
-    return Thresholds(brentq(drivers_gain, floor, upper, xtol=1e-10), upper)
+    lower, proved = first_mix.search(market, upper)
+    if proved < lower:
+        message = (
+            f"AVs alone are proved optimal only up to k = {proved:.6f}. From there to the threshold, {lower:.6f}, "
+            "they were optimal at every k that was tried, but mixing might pay in between."
+        )
+        warnings.warn(message, NotOptimalWarning, stacklevel=2)
+    return Thresholds(lower, upper)
 
 
 def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFrame:
@@ -95,13 +97,6 @@ def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFram
         optimal = row["optimal"] and hv_only["optimal"] and av_only["optimal"]
         rows[value] = {"k": value} | profits | row | {"optimal": optimal}
     return pd.DataFrame([rows[value] for value in values.tolist()])
-
-
-def _alone(market: Market, fleet: int, start: Plan | None = None) -> Plan:
-    plan = free.solve(market, (fleet,), start=start)
-    if not _compact.certified(market, plan, (fleet,)):
-        raise RuntimeError(f"The one-fleet optimum at k = {market.k:g} is too inexact to give a threshold.")
-    return plan
 
 
 def _row(result: Equilibrium) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Individual riders, drivers and AVs, period by period.
 
-The simulation takes the platform's decisions from an equilibrium: prices, pay, recruiting, the number of
-AVs and where idle vehicles go. It uses none of the model's equations, so it is a test of them.
+The simulation takes the platform's decisions from an equilibrium: prices, pay, recruiting, and how many
+vehicles it wants in each zone. It uses none of the model's equations, so it is a test of them.
 """
 
 import numpy as np
@@ -20,8 +20,8 @@ def simulate(equilibrium: Equilibrium, riders: float, periods: int = 200, seed: 
     """Run a finite market under an equilibrium's policy and priority rule, starting with no drivers.
 
     Riders and new drivers arrive as Poisson counts. Each rider draws a willingness to pay and a destination,
-    and leaves if no vehicle is free. An idle vehicle follows the equilibrium's empty moves, or waits where
-    those prescribe none. Each driver then stays with probability β.
+    and leaves if no vehicle is free. Spare vehicles go to the zones in which their fleet would next be
+    short of the plan, in proportion to the shortage. Each driver then stays with probability β.
 
     Args:
         equilibrium: A result of :func:`solve` with ``priority`` ``"hv"``, ``"av"`` or ``"weighted"``.
@@ -40,12 +40,10 @@ def simulate(equilibrium: Equilibrium, riders: float, periods: int = 200, seed: 
     eq, market, network = equilibrium, equilibrium.market, equilibrium.market.network
     scale = _checks.number("riders", riders, 1, MAX_RIDERS) / network.theta.sum()
     rng, zones = np.random.default_rng(_checks.whole("seed", seed, 0)), np.arange(network.n)
-    # Three kinds of journey from each zone: with a rider, an idle driver's and an idle AV's.
-    journeys = [network.A, _idle_routes(eq.hv_moves, eq.hv_rides), _idle_routes(eq.av_moves, eq.av_rides)]
-    destinations = _Lottery(np.vstack(journeys))
+    destinations = _Lottery(network.A)
     handicap = {"hv": 1, "av": -1, "weighted": 0}[eq.priority]
 
-    avs = _Lottery(eq.av_fleet[None]).draw(rng, np.zeros(round(scale * eq.av_fleet.sum()), dtype=int))
+    avs = _share_out(rng, round(scale * eq.av_fleet.sum()), eq.av_fleet)
     drivers, earned, rows = zones[:0], np.zeros(0), []
     for _ in range(_checks.whole("periods", periods, 1)):
         recruits = np.repeat(zones, rng.poisson(scale * eq.entry))
@@ -65,7 +63,14 @@ def simulate(equilibrium: Equilibrium, riders: float, periods: int = 200, seed: 
         profit = eq.price[where[hired]].sum() - pay.sum() - market.s * len(avs)
         totals = np.array([len(drivers), len(avs), hired.sum(), waiting.sum() - hired.sum(), profit]) / scale
 
-        where = destinations.draw(rng, where + network.n * np.where(hired, 0, 1 + is_av))
+        where[hired] = destinations.draw(rng, where[hired])
+        drivers_coming, avs_coming = (np.bincount(where[hired & own], minlength=network.n) for own in (~is_av, is_av))
+        for own, shortage, rides in (
+            (~is_av, scale * (eq.hv_fleet - eq.entry) - market.beta * drivers_coming, eq.hv_rides),
+            (is_av, scale * eq.av_fleet - avs_coming, eq.av_rides),
+        ):
+            wanted = np.maximum(shortage, 0) * (rides > 0)
+            where[own & ~hired] = _share_out(rng, (own & ~hired).sum(), wanted if wanted.any() else rides)
         stays = rng.random(len(drivers)) < market.beta
         rows.append([*totals, int((~stays).sum()), earned[~stays].sum()])
         drivers, earned, avs = where[~is_av][stays], earned[stays], where[is_av]
@@ -86,10 +91,10 @@ class _Lottery:
         return np.searchsorted(self.edges, rows + rng.random(len(rows)), side="right") % self.width
 
 
-def _idle_routes(moves: Array, rides: Array) -> Array:
-    """The planned moves. Elsewhere a vehicle waits, unless its fleet has no work there."""
-    unplanned = np.where((rides > 0)[:, None], np.eye(len(rides)), rides)
-    return np.where(moves.any(axis=1, keepdims=True), moves, unplanned)
+def _share_out(rng: np.random.Generator, vehicles: int, weights: Array) -> Zones:
+    """A zone for each vehicle, in random order, as nearly in proportion to `weights` as whole vehicles allow."""
+    places = (rng.permutation(vehicles) + rng.random()) / max(vehicles, 1)
+    return np.searchsorted(weights.cumsum(), places * weights.sum(), side="right")
 
 
 def _place_in_queue(where: Zones, ticket: Array) -> Zones:

@@ -14,7 +14,7 @@ PRIORITIES = ("free", "hv", "av", "weighted")
 
 
 class NotOptimalWarning(UserWarning):
-    """The result is an equilibrium, but it is not proved to be the most profitable one."""
+    """A result is not proved: an equilibrium to be the most profitable one, or a threshold to be the first."""
 
 
 def solve(
@@ -39,8 +39,8 @@ def solve(
             it cannot certify the answer. ``"cvxpy"`` uses the reference formulation directly.
 
     Returns:
-        An equilibrium that has passed its own ``check()``. If a limit ends the search, this is the best
-        one found, with ``optimal`` false, and a :class:`NotOptimalWarning` is issued.
+        An equilibrium that has passed its own ``check()``. If a limit or a failure of SCIP ends the search,
+        this is the best one found, with ``optimal`` false, and a :class:`NotOptimalWarning` is issued.
     """
     require_market(market)
     _checks.choice("priority", priority, PRIORITIES)
@@ -66,13 +66,13 @@ def under_rule(
     vehicles = _compact.fewest_vehicles(market, plan.rides)
     if (equilibrium.rule_violation(priority, plan.rides, vehicles) <= 1e-9 * vehicles.sum(axis=0)).all():
         result = equilibrium.from_rides(market, plan.rides, bound, priority, vehicles, plan.multipliers)
+        advice = "Rounding hides the rest: the market may have a very thin margin, or zones of very unequal size."
     else:
         from mixedav.solvers import rules
 
-        result = rules.solve(market, priority, plan, deadline, nodes)
+        result, advice = rules.solve(market, priority, plan, deadline, nodes)
     if not result.optimal:
-        remedy = "" if result.multipliers is not None else " Raise time_limit or node_limit to narrow the gap."
-        message = f"Profit {result.profit:.8g} is not proved optimal: the bound is {result.bound:.8g}.{remedy}"
+        message = f"Profit {result.profit:.8g} is not proved optimal: the bound is {result.bound:.8g}. {advice}"
         warnings.warn(message, NotOptimalWarning, stacklevel=3)
     return result
 

@@ -19,6 +19,14 @@ def solve(market: Market, fleets: Fleets, method: str = "auto", start: Plan | No
     return _reference(market, fleets)
 
 
+def exact(market: Market, fleet: int, start: Plan | None = None) -> Plan:
+    """One fleet's optimum, or an error if it cannot be certified."""
+    plan = solve(market, (fleet,), start=start)
+    if not _compact.certified(market, plan, (fleet,)):
+        raise RuntimeError(f"The one-fleet optimum at k = {market.k:g} is too inexact to give a threshold.")
+    return plan
+
+
 def _reference(market: Market, fleets: Fleets) -> Plan:
     from mixedav.solvers import convex
 

@@ -17,7 +17,7 @@ from mixedav import _compact
 from mixedav._checks import Array
 from mixedav._compact import Plan
 from mixedav.market import Market
-from mixedav.solvers import threads
+from mixedav.solvers import capacity, threads
 
 # An AV could circle for ever, which makes its system singular. This hazard moves a threshold by about 1e-11.
 _LONGEST_LIFE = 1 - 1e-12
@@ -37,15 +37,18 @@ def unbeaten(market: Market, plan: Plan, own: int) -> Plan | None:
 
 def break_even(market: Market, plan: Plan, own: int) -> float:
     """The cost per period below which the rival improves on the optimum `plan` of fleet `own`."""
-    if (plan.rides[own] > market.network.theta * (1 - 1e-9)).any():
-        return _break_even_at_capacity(market, plan, own)
-    worth, cost = _worth(market, plan, own), 0.0
-    while True:  # Dinkelbach's method: the best tour's fares per period. There are finitely many tours.
-        fares, periods = _best_tours(market, worth, 1 - own, cost)
-        best = float((fares / periods).max())
-        if best <= cost * (1 + 1e-13):
+    plan, cost = capacity.least_inviting(market, plan, own), 0.0
+    while True:  # Dinkelbach's method. There are finitely many tours.
+        rate = earning_rate(market, plan, own, cost)
+        if rate <= cost * (1 + 1e-13):
             return cost
-        cost = best
+        cost = rate
+
+
+def earning_rate(market: Market, plan: Plan, own: int, cost: float) -> float:
+    """The most that the rival earns per period on the tours that are best at `cost`. It pays if that is more."""
+    fares, periods = _best_tours(market, _worth(market, plan, own), 1 - own, cost)
+    return float((fares / periods).max())
 
 
 def _worth(market: Market, plan: Plan, own: int) -> Array:
@@ -71,38 +74,3 @@ def _best_tours(market: Market, worth: Array, fleet: int, cost: float) -> tuple[
             rewards = np.column_stack([worth[goes_on], np.full(len(system), b)])
             totals, _ = lapack.dgetrs(factors, pivots, rewards, trans=1)
             fares[goes_on], periods[goes_on] = totals[:, 0], 1 + totals[:, 1]
-
-
-def _break_even_at_capacity(market: Market, plan: Plan, own: int) -> float:
-    """Where everyone rides, the worth of a ride is not unique, so both fleets' multipliers are unknowns.
-
-    The variables are the present fleet's multipliers, the rival's v and the rival's cost c.
-    """
-    from scipy.optimize import linprog
-
-    network, rides, n = market.network, plan.rides[own], market.network.n
-    live = network.theta > 0
-    full = (rides > network.theta * (1 - 1e-9))[live]
-    money = float(market.willingness.price(np.array(_compact.base_share(market))))
-    cost = _compact.costs(market)[own] / money
-    b_own, b = _compact.survival(market)[[own, 1 - own]]
-    saving = cost * (np.eye(n) - b_own * network.A)[live]  # A ride costs `cost − saving @ multipliers`.
-    tour = (np.eye(n) - b * network.A)[live]
-    margin = market.willingness.marginal_revenue(rides[live] / network.theta[live]) / money
-    keeps_prices = np.hstack([saving, np.zeros((len(saving), n + 1))])
-    no_cheaper = -np.hstack([saving, tour, np.full((len(tour), 1), b)])
-    never_pays = np.hstack([np.zeros((n, n)), np.eye(n), -np.ones((n, 1))])
-    arriving = _compact.arrivals(market, plan.rides)[own]
-    limits = zip(arriving > rides * (1 + 1e-9), rides <= arriving * (1 + 1e-9), strict=True)
-    result = linprog(
-        np.eye(1, 2 * n + 1, 2 * n)[0],
-        A_ub=np.vstack([no_cheaper, never_pays, -keeps_prices[full]]),
-        b_ub=np.concatenate([np.full(len(tour), -cost), np.zeros(n), margin[full] - cost]),
-        A_eq=keeps_prices[~full],
-        b_eq=(saving @ plan.multipliers[own])[~full],
-        bounds=[*((int(low), int(high)) for low, high in limits), *[(0, None)] * (n + 1)],
-        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
-    )
-    if not result.success:
-        raise RuntimeError(f"The linear program for a threshold was not solved: {result.message}")
-    return float(result.fun) * money

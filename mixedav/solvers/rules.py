@@ -19,8 +19,8 @@ from mixedav.market import Market
 from mixedav.solvers import convex, free, scip
 
 
-def solve(market: Market, priority: str, plan: Plan, deadline: float, nodes: int | None) -> Equilibrium:
-    """The best equilibrium found by `deadline`, starting from the free-dispatch optimum `plan`."""
+def solve(market: Market, priority: str, plan: Plan, deadline: float, nodes: int | None) -> tuple[Equilibrium, str]:
+    """The best equilibrium found by `deadline` from the free-dispatch optimum `plan`, and advice on any gap."""
     bound = _compact.dual_bound(market, plan.multipliers, (HV, AV))
     alone = [free.solve(market, (fleet,)).rides for fleet in (HV, AV)]
     candidates = [(rides, _compact.fewest_vehicles(market, rides)) for rides in alone]
@@ -30,7 +30,7 @@ def solve(market: Market, priority: str, plan: Plan, deadline: float, nodes: int
         profits = np.array([_compact.profit(market, *candidate) for candidate in candidates])
         return candidates[np.flatnonzero(profits >= profits.max() - 1e-10 * abs(profits.max()))[0]]
 
-    started = time.monotonic()
+    started, advice = time.monotonic(), scip.MORE_TIME
     if started < deadline:
         idle = _compact.fewest_vehicles(market, plan.rides) - plan.rides
         candidates += _nearest_piece(market, priority, plan.rides, idle, deadline - started)
@@ -38,11 +38,11 @@ def solve(market: Market, priority: str, plan: Plan, deadline: float, nodes: int
         known = _compact.profit(market, *best())
         if not _compact.agree(market, known, bound, 1e-9):
             found = scip.search(market, priority, plan, known, deadline - finishing, nodes)
-            bound = min(bound, found.bound)
+            bound, advice = min(bound, found.bound), found.advice
             if found.rides is not None and found.idle is not None:
                 candidates += _nearest_piece(market, priority, found.rides, found.idle, np.inf)
     rides, vehicles = best()
-    return equilibrium.from_rides(market, rides, bound, priority, vehicles)
+    return equilibrium.from_rides(market, rides, bound, priority, vehicles), advice
 
 
 def _nearest_piece(

@@ -25,18 +25,35 @@ SETTINGS = {
     "constraints/nonlinear/branching/highviolfactor": 0.5,
     "constraints/nonlinear/branching/dualweight": 1.0,
 }
+MORE_TIME = "Raise time_limit to narrow the gap."
+_ADVICE = {"timelimit": MORE_TIME, "totalnodelimit": "Raise node_limit to narrow the gap."}
+_AT_TOLERANCE = "The search ended at SCIP's own tolerances, so higher limits will not narrow the gap."
 
 
 class Found(NamedTuple):
-    """A bound on profit, and the best rides and idle vehicles seen, to SCIP's loose tolerances."""
+    """A bound on profit, advice in case it is too wide, and the best plan seen, to SCIP's loose tolerances."""
 
     bound: float
+    advice: str
     rides: Array | None = None
     idle: Array | None = None
 
 
 def search(market: Market, priority: str, free: Plan, known: float, deadline: float, nodes: int | None) -> Found:
     """Look for an equilibrium that earns more than `known`. `free` is the free-dispatch optimum."""
+    try:
+        return _search(market, priority, free, known, deadline, nodes)
+    except Exception as error:  # PySCIPOpt has no class of its own for SCIP's errors.
+        if type(error) is not Exception and not str(error).startswith("SCIP"):
+            raise
+        advice = (
+            f"The search broke down ({error}), so higher limits will not help. "
+            "Merging very small zones, or changing k slightly, may avoid it."
+        )
+        return Found(math.inf, advice)
+
+
+def _search(market: Market, priority: str, free: Plan, known: float, deadline: float, nodes: int | None) -> Found:
     units, A, survival = Units(market), market.network.A, _compact.survival(market)
     scale = min(PROFIT * len(A) * units.flow * units.money / _compact.profit(market, free.rides), 1e4)
     flow = units.flow / scale
@@ -48,7 +65,7 @@ def search(market: Market, priority: str, free: Plan, known: float, deadline: fl
     fares = []
     for i, size in enumerate(units.size * scale):
         if time.monotonic() > deadline:
-            return Found(math.inf)
+            return Found(math.inf, MORE_TIME)
         for f in (HV, AV):
             arriving = quicksum(survival[f] * A[j, i] * rides[f][j] for j in np.flatnonzero(A[:, i]))
             model.addCons(rides[f][i] + idle[f][i] >= arriving)
@@ -72,13 +89,15 @@ def search(market: Market, priority: str, free: Plan, known: float, deadline: fl
     model.setObjlimit(known / (flow * units.money))
     seconds = min(max(deadline - time.monotonic(), 0), 1e20)
     model.setParams(SETTINGS | {"limits/time": seconds, "limits/totalnodes": nodes or -1})
-    model.optimize()
+    model.optimizeNogil()  # Other threads go on, so that a kernel notices when its parent dies.
     if model.getStatus() == "userinterrupt":
         raise KeyboardInterrupt
     bound = max(known, model.getDualbound() * flow * units.money)
+    advice = _ADVICE.get(model.getStatus(), _AT_TOLERANCE)
     if not model.getNSols():
-        return Found(bound)
-    return Found(bound, *(flow * np.array([[model.getVal(v) for v in row] for row in part]) for part in (rides, idle)))
+        return Found(bound, advice)
+    values = (flow * np.array([[model.getVal(v) for v in row] for row in part]) for part in (rides, idle))
+    return Found(bound, advice, *values)
 
 
 def _revenue(units: Units, demand: Any, size: float) -> Any:
