@@ -16,7 +16,8 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx_exercise
-    - mixedav.compendium.sphinx_extension
+  local_extensions:
+    offline: _ext
   config:
     myst_heading_anchors: 3
     nb_render_markdown_format: myst

@@ -30,7 +30,6 @@ def quantity(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
 
 
-def figure_html(source: str, alt: str, width: int, hidden: bool = False) -> str:
+def figure_html(source: str, alt: str, width: int) -> str:
     """An image element. The class keeps the dark theme from dimming it."""
-    attributes = f'src="{source}" alt="{html.escape(alt)}" width="{width}"{" hidden" * hidden}'
-    return f'<img class="dark-light" {attributes}>'
+    return f'<img class="dark-light" src="{source}" alt="{html.escape(alt)}" width="{width}">'

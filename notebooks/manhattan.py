@@ -139,14 +139,13 @@ TIMES = {
 }
 cores = {name: mav.manhattan(span).core() for name, span in TIMES.items()}
 fares = (0.5, min(0.5 + max(market.w, 0.001), 1))
+scales = {"rides by HV (%)": (0, 100), "fare": fares}
+canvas = plots.manhattan_maps(table[list(scales)], scales)
 
 
 def draw(time, k):
     found = mav.solve(mav.Market(cores[time], beta, k, omega))
-    maps = plots.manhattan_maps(
-        zones(found)[["rides by HV (%)", "fare"]],
-        {"rides by HV (%)": (0, 100), "fare": fares},
-    )
+    maps = plots.manhattan_maps(zones(found)[list(scales)], onto=canvas)
     share = found.hv_rides.sum() / (found.demand.sum() or 1)
     return (
         maps,

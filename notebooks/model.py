@@ -132,13 +132,15 @@ show.text(
     " both fleets together earn more than either, is empty."
 )
 
-
 # %% tags=["hide-input"]
+canvas = plots.flows(result)
+
+
 def draw(k):
     found = mav.solve(market.replace(k=k))
     fleets = f"{found.hv_fleet.sum():.2f} HVs and {found.av_fleet.sum():.2f} AVs"
     says = f"At k = {k} the regime is {found.regime}: {fleets} earn {found.profit:.4f}."
-    return plots.flows(found), says
+    return plots.flows(found, canvas), says
 
 
 costs = band.grid(17)

@@ -125,7 +125,7 @@ TITLES = {
     "hv_fleet": "drivers",
     "rides": "rides",
     "profit": "profit",
-    "earnings": "lifetime earnings, against ω",
+    "earnings": "lifetime earnings",
 }
 for axes, (column, title) in zip(panels.flat, TITLES.items(), strict=True):
     for shift, rule in zip((0.88, 1, 1.14), RULES, strict=True):
@@ -144,7 +144,7 @@ for axes, (column, title) in zip(panels.flat, TITLES.items(), strict=True):
         )
     axes.axhline(100, color="0.6", linewidth=1, zorder=0)
     axes.set(title=title, xlim=(10, 2 * riders), xscale="log")
-    axes.set_xticks(sizes, [f"{size:,}" for size in sizes], fontsize=10)
+    axes.set_xticks(sizes, [f"{size:,}" for size in sizes], rotation=40)
     axes.minorticks_off()
 figure.supxlabel("potential riders per period", fontsize=11)
 figure.supylabel("% of the steady state", fontsize=11)

@@ -45,7 +45,7 @@ n, xi, beta, omega, k = show.parameters(n=n, xi=xi, beta=beta, omega=omega, k=k)
 # and balanced. Every zone has one potential rider, with willingness to pay uniform on $[0, 1]$.
 
 # %% tags=["hide-input"]
-figure, panels = plots.new_figure(1, 3, height=2.4)
+figure, panels = plots.new_figure(1, 3, height=1.9)
 for axes, mix in zip(panels, (0, 0.5, 1), strict=True):
     plots.draw_network(axes, mav.star_to_complete(5, mix))
     axes.set_title(f"ξ = {mix}")
@@ -86,18 +86,24 @@ FLEETS = {"profit": "mixed", "hv_only_profit": "hv", "av_only_profit": "av"}
 
 def closed_form(n, xi, beta, costs, omega=1.0):
     """What `mav.sweep` would return, from the formulas alone."""
-    profits = {
-        name: [star.solution(n, xi, beta, k, omega, f).profit for k in costs]
-        for name, f in FLEETS.items()
-    }
-    return pd.DataFrame({"k": costs, **profits})
+
+    def profit(k, fleet):
+        return star.solution(n, xi, beta, k, omega, fleet).profit
+
+    return pd.DataFrame(
+        {
+            "k": costs,
+            "profit": [profit(k, "mixed") for k in costs],
+            "hv_only_profit": profit(1, "hv"),
+            "av_only_profit": [profit(k, "av") for k in costs],
+        }
+    )
 
 
 def profit_figure(n, xi, beta, omega=1.0):
     band = star.thresholds(n, xi, beta, omega)
-    figure = plots.profit_curves(
-        closed_form(n, xi, beta, band.grid(121), omega), band
-    )
+    costs = np.union1d(band.grid(13), np.linspace(*band, 41))
+    figure = plots.profit_curves(closed_form(n, xi, beta, costs, omega), band)
     dots = mav.sweep(
         mav.Market(mav.star_to_complete(n, xi), beta, 1, omega), k=band.grid(13)
     )
@@ -126,17 +132,20 @@ show.figure(
 # %% [markdown]
 # Now move the two parameters yourself, with $n = 3$ and $\omega = 1$.
 
-
 # %% tags=["hide-input"]
+wide = np.linspace(0.75, 1.05, 5)
+canvas = plots.profit_curves(closed_form(3, 0.2, 0.8, wide), (k1, k2))
+
+
 def draw(xi, beta):
     low, high = band = star.thresholds(3, xi, beta)
-    costs = np.union1d(np.linspace(0.75, 1.05, 13), np.linspace(low, high, 25))
+    costs = np.union1d(wide, np.linspace(low, high, 15))
     found = (
         f"the fleet is mixed from k = {low:.4f} to {high:.4f}"
         if high > low
         else f"it switches at k = {low:.4f}"
     )
-    figure = plots.profit_curves(closed_form(3, xi, beta, costs), band)
+    figure = plots.profit_curves(closed_form(3, xi, beta, costs), band, canvas)
     return figure, f"With ξ = {xi} and β = {beta}, {found}."
 
 

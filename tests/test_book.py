@@ -15,7 +15,8 @@ from playwright.sync_api import sync_playwright
 
 import mixedav as mav
 from mixedav.cli import main
-from mixedav.compendium import chapters, site
+from mixedav.compendium import chapters
+from mixedav.compendium.browser import find as find_browser
 
 pytestmark = pytest.mark.xdist_group("book")
 PAGES = [*sorted(page.stem for page in chapters.BOOK.glob("*.md")), *chapters.CHAPTERS, "search"]
@@ -31,7 +32,7 @@ def book(tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     try:
-        path = site.find_browser()
+        path = find_browser()
     except RuntimeError as reason:
         (pytest.fail if os.environ.get("MIXEDAV_REQUIRE_BROWSER") else pytest.skip)(str(reason))
     with sync_playwright() as playwright:

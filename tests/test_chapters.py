@@ -12,10 +12,9 @@ import jupytext
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
 
 import mixedav as mav
-from mixedav.compendium import chapters, show
+from mixedav.compendium import chapters, pictures, show
 
 QUICK = {"samples": 2, "nodes": 1, "riders": 300}
 OTHER = {
@@ -43,7 +42,7 @@ SOLVED = {}
 @pytest.fixture(autouse=True)
 def quicker(monkeypatch):
     """Draw small, draw only each slider's two ends, and solve no market twice."""
-    pixels, slider = show._pixels, show.slider
+    png, slider = pictures.png, show.slider
 
     def remembered(function):
         def call(market, *rest, **options):
@@ -56,7 +55,7 @@ def quicker(monkeypatch):
     def ends(draw, controls, start, caption):
         slider(draw, {name: [values[0], values[-1]] for name, values in controls.items()}, [0] * len(start), caption)
 
-    monkeypatch.setattr(show, "_pixels", lambda figure, _: pixels(figure, 20))
+    monkeypatch.setattr(pictures, "png", lambda figure, *_: png(figure, 20))
     monkeypatch.setattr(show, "slider", ends)
     for module, names in (mav, "solve thresholds"), (mav.paper, "convex_hv convex_av weighted_relaxation exact_bounds"):
         for name in names.split():
@@ -113,7 +112,8 @@ def workbook(tmp_path_factory):
     ],
 )
 def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatch):
-    monkeypatch.setattr(show, "_pixels", lambda *_: Image.new("RGB", (1, 1)))
+    monkeypatch.setattr(pictures, "png", lambda *_: "")
+    monkeypatch.setattr(pictures.Frames, "add", lambda *_: None)
     base = workbook if chapter == "your_city" else {}
     changed = base | {name: OTHER[name]} | (dict.fromkeys(["sheet"]) if name == "file" else {})
     assert any(a != b for a, b in zip(copy(baseline(chapter, **base)), results(chapter, **changed), strict=True))

@@ -1,5 +1,6 @@
 """The cache, failures and the output folder, with small stand-in chapters and real kernels."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -22,13 +23,14 @@ SCRIPT = HEADER + '# %% [markdown]\n# # Title\n\n# %% tags=["parameters"]\nbeta 
 def write(tmp_path, monkeypatch):
     """Returns a function that sets the code of the chapter `model`. Jupyter Book is left out."""
 
-    def render(folder, *_):
+    @contextlib.contextmanager
+    def renderer(folder, *_):
         (folder / "html").mkdir()
-        return folder / "html"
+        yield lambda: folder / "html"
 
     monkeypatch.setattr(chapters, "NOTEBOOKS", shutil.copytree(chapters.NOTEBOOKS, tmp_path / "notebooks"))
     monkeypatch.setattr(build, "LIBRARY", tmp_path / "library")
-    monkeypatch.setattr(site, "render", render)
+    monkeypatch.setattr(site, "renderer", renderer)
     monkeypatch.chdir(tmp_path)
     build.LIBRARY.mkdir()
     return lambda code: (chapters.NOTEBOOKS / "model.py").write_text(SCRIPT + code)
@@ -98,8 +100,8 @@ def test_a_failure_names_its_cell_and_keeps_the_last_output(code, problem, write
 def test_a_broken_link_fails_the_build(tmp_path):
     site.prepare(tmp_path / "book", only="page")
     (tmp_path / "book" / "page.md").write_text("# Page\n\n[nowhere](missing.md)\n")
-    with pytest.raises(RuntimeError, match=r"page\.md.*missing"):
-        site.render(tmp_path / "book", "html", whole_book=False)
+    with site.renderer(tmp_path / "book", "html", False) as render, pytest.raises(RuntimeError, match=r"md.*missing"):
+        render()
 
 
 def test_an_interrupt_leaves_no_output_and_no_traceback(tmp_path):

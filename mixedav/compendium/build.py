@@ -3,13 +3,14 @@
 import hashlib
 import json
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from mixedav.compendium import chapters, editions, execute, settings, site
+from mixedav.compendium import browser, chapters, editions, execute, settings, site
 from mixedav.compendium.chapters import Values
 from mixedav.compendium.files import checksum, write_whole
 from mixedav.compendium.output import Output
@@ -19,11 +20,10 @@ LIBRARY = Path(__file__).parents[1]
 
 def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = False) -> Path:
     """Write `job`, which is "book", "pdf" or a chapter, to `folder`. Return the file to open."""
-    if job == "pdf":
-        site.find_browser()
+    place = browser.visible_folder(browser.find()) if job == "pdf" else None
     output = Output(folder, job)
     result = folder / {"book": "index.html", "pdf": "mixedav.pdf"}.get(job, f"{job}.html")
-    with output.locked(), tempfile.TemporaryDirectory(prefix="mixedav-", ignore_cleanup_errors=True) as temporary:
+    with output.locked(), ExitStack() as stack:
         if job in chapters.CHAPTERS and "book" in output.jobs():
             raise ValueError(f"{folder} holds the whole book, which one chapter would spoil. Change --out.")
         digests = {chapter: settings.file_digest(own) for chapter, own in values.items()}
@@ -34,7 +34,10 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
             execute.report("nothing has changed")
             return result
 
-        work = Path(temporary).resolve()
+        temporary = tempfile.TemporaryDirectory(prefix="mixedav-", dir=place, ignore_cleanup_errors=True)
+        work, whole_book = Path(stack.enter_context(temporary)).resolve(), job in ("book", "pdf")
+        pages = site.prepare(work / "book", only=None if whole_book else job) | set(values)
+        render = stack.enter_context(site.renderer(work / "book", "singlehtml" if job == "pdf" else "html", whole_book))
         cached = {chapter: output.cache / f"{chapter}-{keys[chapter]}.ipynb" for chapter in values}
         for chapter, executed in execute.run({c: values[c] for c in values if not cached[c].exists()}, work):
             if settings.file_digest(values[chapter]) != digests[chapter]:
@@ -48,7 +51,7 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
         notebooks = {chapter: nbformat.read(path, as_version=4) for chapter, path in cached.items()}
 
         execute.report("rendering with Jupyter Book")
-        built = _render(job, notebooks, work)
+        built = _render(job, notebooks, pages, work, render)
         if job != "pdf":
             record = settings.record(values, next(filter(None, digests.values()), None))
             name = "parameters.yaml" if job == "book" else f"{job}-parameters.yaml"
@@ -57,21 +60,22 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
     return result
 
 
-def _render(job: str, notebooks: Mapping[str, NotebookNode], work: Path) -> Path:
+def _render(
+    job: str, notebooks: Mapping[str, NotebookNode], pages: set[str], work: Path, render: Callable[[], Path]
+) -> Path:
     """The folder of files that the job delivers."""
-    source, whole_book = work / "book", job in ("book", "pdf")
-    pages = site.prepare(source, only=None if whole_book else job) | set(notebooks)
+    source = work / "book"
     files: dict[str, bytes] = {}
     for chapter, notebook in notebooks.items():
         nbformat.write(editions.page(chapter, notebook, pages, on_screen=job != "pdf"), source / f"{chapter}.ipynb")
         files |= editions.attachments(chapter, notebook)
     _write(source, files)  # The welcome page shows a chapter's figure.
-    html = site.render(source, "singlehtml" if job == "pdf" else "html", whole_book)
+    html = render()
     _write(html, files)
     if job == "pdf":
         execute.report("printing with Chromium")
         (work / "pdf").mkdir()
-        site.print_pdf(html / "index.html", work / "pdf" / "mixedav.pdf", profile=work / "profile")
+        browser.print_pdf(html / "index.html", work / "pdf" / "mixedav.pdf", profile=work / "profile")
         return work / "pdf"
     downloads = {f"{c}.ipynb": nbformat.writes(editions.linking_only(nb, ())).encode() for c, nb in notebooks.items()}
     _write(html, downloads)

@@ -1,5 +1,6 @@
 """Chapters through papermill, in parallel, each in a process of its own."""
 
+import contextlib
 import json
 import os
 import re
@@ -9,12 +10,15 @@ import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-import jupytext
 import nbformat
+import psutil
 from nbformat import NotebookNode
 
 from mixedav.compendium import chapters
 from mixedav.compendium.chapters import Values
+
+# OpenBLAS, Apple's Accelerate, conda's MKL and OpenMP each obey only their own variable.
+_THREADS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
 
 
 class BuildError(RuntimeError):
@@ -31,7 +35,7 @@ def run(jobs: Mapping[str, Values], work: Path) -> Iterator[tuple[str, NotebookN
                 chapter = waiting.pop(0)
                 report(f"{chapter}: running")
                 running[chapter] = _start(chapter, jobs[chapter], work / chapter), time.monotonic()
-            time.sleep(0.05)
+            time.sleep(0.02)
             for chapter, (process, started) in list(running.items()):
                 if process.poll() is not None:
                     del running[chapter]
@@ -41,8 +45,20 @@ def run(jobs: Mapping[str, Values], work: Path) -> Iterator[tuple[str, NotebookN
                     yield chapter, notebook
     finally:
         for process, _ in running.values():
-            process.kill()  # A kernel exits when its parent does.
-            process.wait()
+            stop(process)
+
+
+def stop(process: subprocess.Popen[bytes]) -> None:
+    """End a process and all that it started. A kernel that is deep in a solver would not notice by itself."""
+    if process.poll() is None:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(process.pid)
+            parent.suspend()  # It must start nothing more.
+            for child in parent.children(recursive=True):
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    child.kill()
+    process.kill()
+    process.wait()
 
 
 def report(progress: str) -> None:
@@ -52,18 +68,28 @@ def report(progress: str) -> None:
 
 def _start(chapter: str, values: Values, folder: Path) -> subprocess.Popen[bytes]:
     folder.mkdir()
-    nbformat.write(jupytext.reads(chapters.source(chapter), "py:percent"), folder / "chapter.ipynb")
+    (folder / "chapter.py").write_text(chapters.source(chapter), encoding="utf-8")
     (folder / "values.json").write_text(json.dumps(values), encoding="ascii")
     # Keep the user's IPython start-up files and plot settings out, and make sums repeat to the last bit.
     environment = {name: value for name, value in os.environ.items() if name not in ("MPLBACKEND", "MATPLOTLIBRC")}
-    environment |= {"IPYTHONDIR": str(folder), "PYTHONUTF8": "1", "PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"}
-    command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), "chapter.ipynb"]
-    with (folder / "values.json").open("rb") as given, (folder / "log").open("wb") as log:
-        return subprocess.Popen(command, cwd=folder, env=environment, stdin=given, stdout=log, stderr=log)
+    environment |= {"IPYTHONDIR": str(folder), "PYTHONUTF8": "1", "PYTHONHASHSEED": "0"} | dict.fromkeys(_THREADS, "1")
+    command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(os.getpid())]
+    with (folder / "log").open("wb") as log:
+        return subprocess.Popen(
+            command,
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,  # Ctrl-C must not end a worker before its kernel.
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
 
 
 def _finished(chapter: str, folder: Path, status: int) -> NotebookNode:
-    notebook = nbformat.read(folder / "chapter.ipynb", as_version=4)
+    written = folder / "chapter.ipynb"
+    notebook = nbformat.read(written, as_version=4) if written.exists() else nbformat.v4.new_notebook()
     added = {"injected-parameters", "papermill-error-cell-tag"}
     own_cells = (cell for cell in notebook.cells if not added & set(cell.metadata.get("tags", ())))
     for number, cell in enumerate(own_cells, 1):

@@ -3,11 +3,9 @@
 Each shows properly in plain Jupyter. The book's build also saves the figures and tables as files.
 """
 
-import base64
-import io
 import itertools
+import json
 import re
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,24 +14,12 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
-from PIL import Image
 
-from mixedav import plots
 from mixedav._text import as_html, figure_html, list_html, quantity
+from mixedav.compendium import pictures
 from mixedav.compendium.parameters import PARAMETERS, as_willingness, checked
 
 __all__ = ["figure", "notes", "parameters", "slider", "table", "text"]
-
-PIXELS_PER_INCH = 100  # On the page. Pictures are drawn finer than that.
-# Shows the frame that the sliders select. As an attribute it needs no script element, no id and no kernel.
-_ON_INPUT = (
-    "let at = 0;"
-    "for (const s of this.querySelectorAll('input')) {"
-    " at = at * (+s.max + 1) + +s.value;"
-    " s.ariaValueText = s.nextElementSibling.textContent = s.dataset.steps.split('|')[s.value]; }"
-    "this.querySelectorAll('img').forEach((image, i) => { image.hidden = i != at;"
-    " if (i == at) this.querySelector('[role=status]').textContent = image.alt; });"
-)
 
 
 def parameters(**values: Any) -> tuple[Any, ...]:
@@ -75,8 +61,8 @@ def table(frame: pd.DataFrame, name: str, digits: int = 4, rows: int = 30, markd
 
 def figure(drawn: Figure, name: str, caption: str, alt: str) -> None:
     """Show a figure with the point that it makes. ``alt`` describes it for a reader who cannot see it."""
-    picture = {"alt": alt, "width": _width(drawn)}
-    data = {"image/png": _png(_pixels(drawn, 170)), "text/plain": alt}
+    picture = {"alt": alt, "width": pictures.width(drawn)}
+    data = {"image/png": pictures.png(drawn), "text/plain": alt}
     _show(data, mixedav={"name": name, "caption": as_html(caption)}, **{"image/png": picture})
     _show({"text/html": f"<p><em>{as_html(caption)}</em></p>", "text/plain": caption}, mixedav={"is_caption": True})
 
@@ -84,53 +70,42 @@ def figure(drawn: Figure, name: str, caption: str, alt: str) -> None:
 def slider(
     draw: Callable[..., tuple[Figure, str]], controls: Mapping[str, Sequence[Any]], start: Sequence[int], caption: str
 ) -> None:
-    """Show a figure with sliders that need no kernel: every frame is drawn now.
+    """Show a figure with sliders that need no kernel. Where scripts do not run, it is one picture.
 
     Args:
-        draw: Takes a value from each control. Returns a figure and a sentence on what it shows.
+        draw: Takes a value from each control. Returns a figure and a sentence on what it shows. It is about
+            ten times quicker to return the same figure each time, with whatever changes in its axes marked
+            as animated. The ``onto`` argument of some plots does that.
         controls: Each slider's label and its values.
-        start: The position of each slider at first, which is also the frame that prints.
+        start: The position of each slider at first.
         caption: What to look for.
     """
+    settings = list(itertools.product(*controls.values()))
     first = int(np.ravel_multi_index(tuple(start), [len(values) for values in controls.values()]))
-    frames, sentences = [], []
-    for number, values in enumerate(itertools.product(*controls.values())):
-        drawn, sentence = draw(*values)
-        source = "data:image/png;base64," + _png(_pixels(drawn, 130).quantize(256, Image.Quantize.MAXCOVERAGE))
-        frames.append(figure_html(source, sentence, _width(drawn), hidden=number != first))
-        sentences.append(sentence)
-    inputs = "".join(
-        f'<label style="display: block">{as_html(label)} <input type="range" autocomplete="off" min="0"'
-        f' max="{len(values) - 1}" value="{at}" aria-valuetext="{as_html(values[at])}"'
-        f' data-steps="{as_html("|".join(map(str, values)))}"> <span>{as_html(values[at])}</span></label>'
+    drawn, sentence = draw(*settings[first])
+    still = figure_html(f"data:image/png;base64,{pictures.png(drawn, 130)}", sentence, pictures.width(drawn))
+    film, sentences = pictures.Frames(), []
+    for values in settings:
+        drawn, says = draw(*values)
+        film.add(drawn)
+        sentences.append(says)
+    sliders = [
+        {"label": label, "steps": [str(value) for value in values], "start": int(at)}
         for (label, values), at in zip(controls.items(), start, strict=True)
+    ]
+    stored: dict[str, Any] = {"controls": sliders, "sentences": sentences}
+    stored |= {"pieces": list(film.pieces), "backdrops": film.backdrops, "frames": film.frames}
+    data = json.dumps(stored, separators=(",", ":")).replace("<", r"\u003c")
+    widget = (
+        f'<mixedav-slider><figure class="slider">{still}<p role="status">{as_html(sentence)}</p>'
+        f'<figcaption>{as_html(caption)}</figcaption></figure><script type="application/json">{data}</script>'
+        f"</mixedav-slider><script>{Path(__file__).with_name('slider.js').read_text(encoding='utf-8')}</script>"
     )
-    status = f'<p role="status">{as_html(sentences[first])}</p><figcaption>{as_html(caption)}</figcaption>'
-    widget = f'<figure class="slider" oninput="{_ON_INPUT}">{inputs}{"".join(frames)}{status}</figure>'
-    _show({"text/html": widget, "text/plain": sentences[first]})
+    _show({"text/html": widget, "text/plain": sentence})
 
 
 def _show(data: Mapping[str, str], **metadata: Any) -> None:
     display(data, metadata=metadata, raw=True)
-
-
-def _width(drawn: Figure) -> int:
-    return round(drawn.get_figwidth() * PIXELS_PER_INCH)
-
-
-def _pixels(drawn: Figure, dpi: int) -> Image.Image:
-    buffer = io.BytesIO()
-    with plots.style(), warnings.catch_warnings():
-        # A zone's name may use a script that the font lacks. The tables still show it.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        drawn.savefig(buffer, format="tiff", dpi=dpi)
-    return Image.open(buffer).convert("RGB")
-
-
-def _png(image: Image.Image) -> str:
-    buffer = io.BytesIO()
-    image.save(buffer, "png")
-    return base64.b64encode(buffer.getvalue()).decode()
 
 
 def _table_html(frame: pd.DataFrame, digits: int, rows: int = 30) -> str:

@@ -1,20 +1,33 @@
-"""Jupyter Book, from a folder of pages to HTML; and Chromium, from HTML to PDF."""
+"""Jupyter Book, from a folder of pages to HTML."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import yaml
-from sphinx.util.console import strip_escape_sequences
 
 from mixedav.compendium.chapters import BOOK
-from mixedav.compendium.execute import BuildError
+from mixedav.compendium.execute import BuildError, stop
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge")
-_MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 _BOOK_ONLY = ("index.html", "search.html", "objects.inv")
+# Most of Jupyter Book's time on one page goes into imports. So it starts early, and waits for a line of input.
+_STANDBY = """
+import gc, os, sys
+gc.disable()
+import jupyter_book.sphinx, myst_nb.sphinx_ext, sphinx_book_theme, sphinx_design, sphinx_exercise, sphinxcontrib.bibtex
+import sphinx.builders.epub3, sphinx.builders.latex, sphinx.domains.c, sphinx.domains.cpp, sphinx.ext.autodoc
+from jupyter_book.cli.main import main
+gc.freeze(); gc.enable()
+if sys.stdin.readline():
+    main(standalone_mode=False)
+    os._exit(0)
+"""
 
 
 def prepare(folder: Path, only: str | None) -> set[str]:
@@ -35,42 +48,33 @@ def prepare(folder: Path, only: str | None) -> set[str]:
     return {page.stem for page in folder.glob("*.md")}
 
 
-def render(folder: Path, builder: str, whole_book: bool) -> Path:
-    """Build `folder` with warnings as errors, and return the folder of HTML."""
-    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()", "build", "."]
+@contextmanager
+def renderer(folder: Path, builder: str, whole_book: bool) -> Iterator[Callable[[], Path]]:
+    """Start Jupyter Book. Yield a function that builds `folder`, with warnings as errors, and returns its HTML."""
+    command = [sys.executable, "-P", "-c", _STANDBY, "build", "."]
     command += ["--builder", builder, "--warningiserror", "--nitpick", "--keep-going", "--quiet"]
-    result = subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONUTF8": "1"}, capture_output=True)
-    if result.returncode:
-        complaints = strip_escape_sequences(result.stderr.decode(errors="replace")).replace(f"{folder}{os.sep}", "")
+    environment, pipe = os.environ | {"PYTHONUTF8": "1"}, subprocess.PIPE
+    with subprocess.Popen(
+        command, cwd=folder, env=environment, stdin=pipe, stdout=subprocess.DEVNULL, stderr=pipe
+    ) as process:
+        try:
+            yield partial(_render, process, folder, builder, whole_book)
+        finally:
+            stop(process)
+
+
+def _render(process: subprocess.Popen[bytes], folder: Path, builder: str, whole_book: bool) -> Path:
+    _, errors = process.communicate(b"go\n")
+    if process.returncode:
+        complaints = re.sub(r"\x1b\[[\d;]*m", "", errors.decode(errors="replace")).replace(f"{folder}{os.sep}", "")
         lines = [line for line in complaints.splitlines() if "WARNING" in line or "ERROR" in line or "Error" in line]
         raise BuildError("Jupyter Book failed.\n" + "\n".join(lines[:20]))
     html = folder / "_build" / builder
-    for name in (".buildinfo", *(() if whole_book else _BOOK_ONLY)):
+    # No page loads the translations, or the maps for debugging.
+    shutil.rmtree(html / "_static" / "locales", ignore_errors=True)
+    for name in (".buildinfo", *html.rglob("*.map"), *(() if whole_book else _BOOK_ONLY)):
         (html / name).unlink(missing_ok=True)
     if not whole_book:  # The theme loads this even with no search. Chapters that share a folder must agree on it.
         (html / "searchindex.js").write_bytes(b"")
+    (html / ".nojekyll").touch()  # Otherwise GitHub Pages leaves out _static.
     return html
-
-
-def find_browser() -> str:
-    """The path of Chromium or Chrome."""
-    chosen = os.environ.get("MIXEDAV_CHROMIUM")
-    for name in [chosen] if chosen else [*_BROWSERS, _MAC_CHROME]:
-        if found := shutil.which(name):
-            return found
-    raise BuildError(
-        "Found no Chromium or Chrome to print with. Install one (on Debian, 'apt-get install chromium'; "
-        "elsewhere, Google Chrome will do), or set MIXEDAV_CHROMIUM to the path of its executable."
-    )
-
-
-def print_pdf(page: Path, pdf: Path, profile: Path) -> None:
-    """Print `page` once its formulas are typeset. The browser keeps its own files in `profile`."""
-    command = [find_browser(), "--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]
-    command += ["--disable-component-update", "--disable-sync", f"--user-data-dir={profile}"]
-    command += ["--no-pdf-header-footer", "--generate-pdf-document-outline", "--virtual-time-budget=60000"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        command.append("--no-sandbox")  # Chromium does not start as root without it.
-    result = subprocess.run([*command, f"--print-to-pdf={pdf}", page.as_uri()], capture_output=True)
-    if result.returncode or not pdf.is_file():
-        raise BuildError(f"The browser did not print the book: {result.stderr.decode(errors='replace')[-500:]}")

@@ -1,34 +1,76 @@
-"""Run as a script: execute the notebook `sys.argv[1]` in place, with the parameters on standard input."""
+"""Run as a script in a folder of its own: execute `chapter.py` with `values.json`, into `chapter.ipynb`.
 
+The one argument is the id of the process that wants the result. If that process dies, the kernel is stopped at once,
+even in the middle of a solver's search.
+"""
+
+import contextlib
 import json
 import os
 import sys
-from typing import Any
+import threading
+import time
+from pathlib import Path
 
-import papermill
+import psutil
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+
+# The kernel loads the library while this process loads papermill. Freezing spares the collector a walk through it.
+_PRELOAD = "__import__('mixedav.compendium.show'); __import__('gc').freeze()"
 
 
 class ThisInterpreter(AsyncKernelManager):
-    """Ignores registered kernels. Socket files in the working folder keep parallel runs from racing for ports."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options, **({"transport": "ipc", "ip": "kernel"} if os.name == "posix" else {}))
+    """Ignores registered kernels, which may belong to another environment."""
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        command += [f"--IPKernelApp.code_to_run={_PRELOAD}", "--HistoryManager.enabled=False"]
         return KernelSpec(argv=command, language="python", display_name="Python 3")
 
 
-if __name__ == "__main__":
+def _stop_kernel() -> None:
+    for process in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+            process.wait()
+
+
+def _outlive_nobody(caller: int) -> None:
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(caller)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    _stop_kernel()
+    os._exit(1)
+
+
+def _execute() -> None:
+    # Socket files in the working folder keep parallel runs from racing for ports.
+    transport = {"transport": "ipc", "ip": "kernel"} if os.name == "posix" else {}
+    kernel = ThisInterpreter(connection_file=str(Path("kernel.json").absolute()), **transport)
+    run_sync(kernel.start_kernel)()
+
+    import jupytext
+    import papermill
+
     papermill.execute_notebook(
-        sys.argv[1],
-        sys.argv[1],
-        json.load(sys.stdin),
-        kernel_manager_class=ThisInterpreter,
+        jupytext.reads(Path("chapter.py").read_text(encoding="utf-8"), "py:percent"),
+        "chapter.ipynb",
+        json.loads(Path("values.json").read_bytes()),
+        km=kernel,
         progress_bar=False,
         request_save_on_cell_execute=False,
         autosave_cell_every=0,
     )
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_outlive_nobody, args=[int(sys.argv[1])], daemon=True).start()
+    try:
+        _execute()
+    finally:
+        _stop_kernel()
+    os._exit(0)  # The notebook is written, and there is nothing left that is worth a tidy exit's time.

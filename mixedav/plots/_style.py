@@ -1,10 +1,17 @@
-"""One look for every figure."""
+"""One look for every figure.
+
+A figure is narrow and its type is large, so that it can be read when a phone shows it 370 pixels wide. The dark theme
+swaps light for dark and keeps each hue, so a colour scale should run from pale to deep.
+"""
 
 import io
-from contextlib import AbstractContextManager
+import math
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -17,6 +24,7 @@ LINES: dict[str, dict[str, Any]] = {
     "weighted": {"color": "0.2", "linestyle": "-."},
 }
 K_LABEL = "k, the cost of an AV relative to a driver"
+WIDTH = 5.0  # Inches.
 _SETTINGS = {
     "font.size": 11,
     "axes.titlesize": 11,
@@ -24,7 +32,9 @@ _SETTINGS = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
-    "legend.fontsize": 10,
+    "legend.fontsize": 10.5,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
     "lines.linewidth": 2,
     "text.parse_math": False,
 }
@@ -38,15 +48,37 @@ def style() -> AbstractContextManager[None]:
 def new_figure(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any) -> tuple[Figure, Any]:
     """An empty figure of the book's width and style, and its axes. ``options`` go to ``Figure.subplots``."""
     with style():
-        figure = _Shown(figsize=(6.6, height), layout="constrained")
+        figure = _Shown(figsize=(WIDTH, height), layout="constrained")
         return figure, figure.subplots(rows, columns, **options)
 
 
 def legend_above(axes: Axes, **options: Any) -> None:
-    """Put the legend of ``axes`` in one row above its whole figure. ``options`` go to ``Figure.legend``."""
+    """Put the legend of ``axes`` above its whole figure, in as few rows as fit. ``options`` go to ``Figure.legend``."""
     handles, labels = axes.get_legend_handles_labels()
     with style():
-        axes.figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), **options)
+        for rows in range(1, len(labels) + 1):
+            columns = math.ceil(len(labels) / rows)
+            legend = axes.figure.legend(handles, labels, loc="outside upper center", ncols=columns, **options)
+            if columns == 1 or legend.get_window_extent().width <= axes.figure.bbox.width:
+                break
+            legend.remove()
+
+
+@contextmanager
+def redrawing(figure: Figure) -> Iterator[None]:
+    """Clear the data from a figure's axes, and mark what is drawn in its place as the part that a slider moves."""
+    for axes in figure.axes:
+        for artist in _data(axes):
+            artist.remove()
+        axes.relim()
+    yield
+    for axes in figure.axes:
+        for artist in (*_data(axes), axes.title):
+            artist.set_animated(True)
+
+
+def _data(axes: Axes) -> list[Artist]:
+    return [*axes.lines, *axes.patches, *axes.collections, *axes.texts]
 
 
 class _Shown(Figure):

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from mixedav.plots._style import COLORS, K_LABEL, LINES, new_figure, style
+from mixedav.plots._style import COLORS, K_LABEL, LINES, new_figure, redrawing, style
 
 
 def shade_band(axes: Axes, band: tuple[float, float]) -> None:
@@ -18,32 +18,50 @@ def shade_band(axes: Axes, band: tuple[float, float]) -> None:
     for end in band:
         axes.axvline(end, color="0.6", linewidth=0.8, zorder=0)
     axes.set_xlim(limits)
-    axes.locator_params("x", nbins=6)  # A thin band needs long labels.
+    axes.locator_params("x", nbins=5)  # A thin band needs long labels.
 
 
-def profit_curves(table: pd.DataFrame, band: tuple[float, float]) -> Figure:
-    """Profit against k for each fleet and, below, the gain from mixing. ``table`` is from :func:`~mixedav.sweep`."""
+def profit_curves(table: pd.DataFrame, band: tuple[float, float], onto: Figure | None = None) -> Figure:
+    """Profit against k for each fleet and, below, the gain from mixing. ``table`` is from :func:`~mixedav.sweep`.
+
+    For a slider, ``onto`` is an earlier result over the same range of k, to be drawn over.
+    """
     with style():
-        figure, (level, gain) = new_figure(2, height=4.8, sharex=True, height_ratios=[2, 1])
-        level.plot("k", "profit", data=table, label="best fleet", linewidth=4, alpha=0.55, **LINES["mixed"])
-        level.plot("k", "hv_only_profit", data=table, label="HVs only", **LINES["hv"])
-        level.plot("k", "av_only_profit", data=table, label="AVs only", **LINES["av"])
+        if onto:
+            with redrawing(onto):
+                _draw_profits(onto, table, band)
+            for axes in onto.axes:
+                axes.yaxis.set_animated(True)
+            onto.set_layout_engine("constrained", rect=(0.04, 0, 0.96, 1))  # Room for longer tick labels.
+            return onto
+        figure, (level, gain) = new_figure(2, height=4.4, sharex=True, height_ratios=[2, 1])
+        _draw_profits(figure, table, band)
         level.set_ylabel("profit per period")
         level.legend(loc="upper right")
-        alone = table[["hv_only_profit", "av_only_profit"]].max(axis=1)
-        percent = (100 * (table["profit"] / alone.where(alone > 0) - 1)).fillna(0).round(9)
-        gain.plot(table["k"], percent, **LINES["mixed"])
-        top = 1.15 * percent.max() or 0.01
-        gain.set(xlabel=K_LABEL, ylabel="gain from\nmixing (%)", ylim=(-0.05 * top, top))
-        for axes in (level, gain):
-            shade_band(axes, band)
+        gain.set(xlabel=K_LABEL, ylabel="gain from\nmixing (%)")
     return figure
+
+
+def _draw_profits(figure: Figure, table: pd.DataFrame, band: tuple[float, float]) -> None:
+    level, gain = figure.axes
+    k, best, hv, av = (table[name].to_numpy() for name in ("k", "profit", "hv_only_profit", "av_only_profit"))
+    level.plot(k, best, label="best fleet", linewidth=4, alpha=0.55, **LINES["mixed"])
+    level.plot(k, hv, label="HVs only", **LINES["hv"])
+    level.plot(k, av, label="AVs only", **LINES["av"])
+    level.locator_params("y", nbins=5)
+    alone = np.fmax(hv, av)
+    percent = (100 * np.divide(best - alone, alone, out=np.zeros(len(k)), where=alone > 0)).round(9)
+    gain.plot(k, percent, **LINES["mixed"])
+    top = 1.15 * percent.max() or 0.01
+    gain.set_ylim(-0.05 * top, top)
+    for axes in (level, gain):
+        shade_band(axes, band)
 
 
 def fleet_curves(table: pd.DataFrame, band: tuple[float, float], fares: Sequence[str] = ("mean_price",)) -> Figure:
     """Both fleets against k and, below, the columns of ``table`` named in ``fares``."""
     with style():
-        figure, (fleets, prices) = new_figure(2, height=4.8, sharex=True)
+        figure, (fleets, prices) = new_figure(2, height=4.4, sharex=True)
         fleets.plot("k", "hv_fleet", data=table, label="HVs", **LINES["hv"])
         fleets.plot("k", "av_fleet", data=table, label="AVs", **LINES["av"])
         for column, line in zip(fares, ("-", "-.", ":"), strict=False):

@@ -18,9 +18,10 @@ from mixedav._checks import Array
 from mixedav.demand.manhattan import outlines
 from mixedav.equilibrium import Equilibrium
 from mixedav.network import Network
-from mixedav.plots._style import COLORS, new_figure, style
+from mixedav.plots._style import COLORS, new_figure, redrawing, style
 
 _FLEET_SCALE = LinearSegmentedColormap.from_list("fleet", [COLORS["av"], "#F2EBDD", COLORS["hv"]])
+_AMOUNT_SCALE = LinearSegmentedColormap.from_list("amount", ["#D5EBA8", "#41B6C4", "#225EA8", "#081D58"])
 
 
 def draw_network(axes: Axes, network: Network) -> None:
@@ -29,24 +30,33 @@ def draw_network(axes: Axes, network: Network) -> None:
         _draw(axes, network, network.trips, "0.35")
 
 
-def flows(result: Equilibrium) -> Figure:
-    """Draw each fleet's rides and empty moves on a small network, with its vehicles and the fare in each zone."""
-    network = result.market.network
+def flows(result: Equilibrium, onto: Figure | None = None) -> Figure:
+    """Draw each fleet's rides and empty moves on a small network, with its vehicles and the fare in each zone.
+
+    For a slider, ``onto`` is an earlier result for the same network, to be drawn over.
+    """
     with style():
-        figure, panels = new_figure(1, 2, height=4.5)
-        for axes, fleet in zip(panels, ("hv", "av"), strict=True):
-            rides, moves, present = (getattr(result, f"{fleet}_{name}") for name in ("rides", "moves", "fleet"))
-            places = _draw(axes, network, rides[:, None] * network.A, COLORS[fleet], moves)
-            for (x, y), count, fare in zip(places, present, result.price, strict=True):
-                note = f"{count:.2f} {fleet.upper()}s\nfare {fare:.3f}"
-                axes.annotate(
-                    note, (x, y), (0, 34 if y > 0 else -38), textcoords="offset points", ha="center", va="center"
-                )
-            axes.set(xlim=(-1.3, 1.3), ylim=(places[:, 1].min() - 0.75, 1.7))
-            axes.set_title(f"{present.sum():.2f} {fleet.upper()}s in all", color=COLORS[fleet], fontweight="bold")
+        if onto:
+            with redrawing(onto):
+                _draw_flows(onto, result)
+            return onto
+        figure, _ = new_figure(1, 2, height=3.6)
+        _draw_flows(figure, result)
         keys = [Line2D([], [], color="0.2"), Line2D([], [], color="0.2", linestyle="--", linewidth=1.2)]
         figure.legend(keys, ["with a rider", "empty"], loc="outside lower center", ncols=2)
     return figure
+
+
+def _draw_flows(figure: Figure, result: Equilibrium) -> None:
+    network = result.market.network
+    for axes, fleet in zip(figure.axes, ("hv", "av"), strict=True):
+        rides, moves, present = (getattr(result, f"{fleet}_{name}") for name in ("rides", "moves", "fleet"))
+        places = _draw(axes, network, rides[:, None] * network.A, COLORS[fleet], moves)
+        for (x, y), count, fare in zip(places, present, result.price, strict=True):
+            note, offset = f"{count:.2f} {fleet.upper()}s\nfare {fare:.3f}", (0, 28 if y > 0 else -34)
+            axes.annotate(note, (x, y), offset, textcoords="offset points", ha="center", va="center")
+        axes.set(xlim=(-1.5, 1.5), ylim=(places[:, 1].min() - 0.9, 1.8))
+        axes.set_title(f"{present.sum():.2f} {fleet.upper()}s in all", color=COLORS[fleet], fontweight="bold")
 
 
 def _draw(axes: Axes, network: Network, loaded: Array, color: str, empty: Array | None = None) -> Array:
@@ -60,7 +70,7 @@ def _draw(axes: Axes, network: Network, loaded: Array, color: str, empty: Array 
     layers = [(loaded, 0.12, "solid", color)] + ([] if empty is None else [(empty, 0.45, "dashed", "0.2")])
     for amounts, bend, line, ink in layers:
         edges = [(i, j) for i, j in np.argwhere(amounts > 1e-9 * widest).tolist() if i != j]
-        widths = [0.5 + (5 if empty is None else 14) * amounts[edge] / widest for edge in edges]
+        widths = [0.5 + (4 if empty is None else 12) * amounts[edge] / widest for edge in edges]
         arc = {"connectionstyle": f"arc3,rad={bend}", "node_size": 550, "arrowsize": 11}
         nx.draw_networkx_edges(graph, places, edges, widths, ink, line, ax=axes, **arc)
     axes.set(xlim=(-1.2, 1.2), ylim=(circle[:, 1].min() - 0.25, 1.2), aspect="equal")
@@ -69,29 +79,38 @@ def _draw(axes: Axes, network: Network, loaded: Array, color: str, empty: Array 
 
 
 def manhattan_maps(
-    panels: Mapping[str, ArrayLike] | pd.DataFrame, limits: Mapping[str, tuple[float, float]] | None = None
+    panels: Mapping[str, ArrayLike] | pd.DataFrame,
+    limits: Mapping[str, tuple[float, float]] | None = None,
+    onto: Figure | None = None,
 ) -> Figure:
     """Maps side by side, each with a value for the 61 zones of :func:`~mixedav.manhattan`. NaN is grey.
 
     ``limits`` fixes the colour scale of the panels that it names. A scale from 0 to 100 is taken for the
     drivers' percentage, and runs from the AV colour to the HV colour. One that is centred on 0 diverges.
+    For a slider, ``onto`` is an earlier result with the same panels, to be coloured again on its own scales.
     """
+    maps = {title: np.ma.masked_invalid(np.asarray(given, dtype=float)) for title, given in panels.items()}
+    for title, values in maps.items():
+        if values.shape != (len(_shapes()),):
+            raise ValueError(f"{title!r} has shape {values.shape}, but needs a value for each of 61 zones.")
+    if onto:
+        for axes, values in zip(onto.axes, maps.values(), strict=False):  # The colour bars come last.
+            axes.collections[0].set(array=values, animated=True)
+        return onto
     with style():
-        figure, row = new_figure(1, len(panels.keys()), height=5.6, squeeze=False)
-        for axes, (title, given) in zip(row[0], panels.items(), strict=True):
-            values = np.ma.masked_invalid(np.asarray(given, dtype=float))
-            if values.shape != (len(_shapes()),):
-                raise ValueError(f"{title!r} has shape {values.shape}, but needs a value for each of 61 zones.")
+        figure, row = new_figure(1, len(maps), height=4.8, squeeze=False)
+        for axes, (title, values) in zip(row[0], maps.items(), strict=True):
             low, high = (limits or {}).get(title) or ((values.min(), values.max()) if values.count() else (0, 1))
             low, high = (low, high) if high - low > 1e-9 else (low - 0.01, high + 0.01)
-            scale = _FLEET_SCALE if (low, high) == (0, 100) else colormaps["PRGn" if low == -high else "viridis"]
+            scale = _FLEET_SCALE if (low, high) == (0, 100) else colormaps["PRGn"] if low == -high else _AMOUNT_SCALE
             zones = PolyCollection(_shapes(), array=values, clim=(low, high), edgecolors="0.35", linewidths=0.3)
-            zones.set_cmap(scale.with_extremes(bad="0.85"))
+            zones.set_cmap(scale.with_extremes(bad="0.8"))
             axes.add_collection(zones)
             axes.autoscale_view()
             axes.set(aspect="equal", title=title)
             axes.set_axis_off()
-            figure.colorbar(zones, ax=axes, location="bottom", shrink=0.8, aspect=12, pad=0).ax.locator_params(nbins=3)
+            bar = figure.colorbar(zones, ax=axes, location="bottom", shrink=0.8, aspect=12, pad=0)
+            bar.ax.locator_params(nbins=3 if len(maps) < 3 else 2)
     return figure
 
 

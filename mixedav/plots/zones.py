@@ -13,7 +13,7 @@ from mixedav.network import Network
 from mixedav.plots._style import COLORS, new_figure, style
 
 _NAMED_ZONES = 25
-_IMBALANCE = "imbalance (−1: departures only; 1: arrivals only)"
+_IMBALANCE = "imbalance\n(−1: departures only; 1: arrivals only)"
 
 
 def imbalance(network: Network) -> Figure:
@@ -21,7 +21,7 @@ def imbalance(network: Network) -> Figure:
     order = np.argsort(network.imbalance, kind="stable")
     with style():
         if network.n <= _NAMED_ZONES:
-            figure, axes = new_figure(height=1.1 + 0.28 * network.n)
+            figure, axes = new_figure(height=1.2 + 0.26 * network.n)
             axes.barh(range(network.n), network.imbalance[order], color="0.45")
             axes.axvline(0, color="black", linewidth=0.8)
             axes.set_xlabel(_IMBALANCE)
@@ -55,7 +55,7 @@ def _bars(result: Equilibrium, fare: Array, pay: Array) -> Figure:
     _name_rows(fares, network, order)
     for axes, name in zip((fares, pays, fleets), ("fare", "pay per ride", "vehicles"), strict=True):
         axes.set(xlabel=name, xlim=(0, None))
-        axes.locator_params("x", nbins=3)
+        axes.locator_params("x", nbins=2)
     figure.legend(loc="outside upper right", ncols=2)
     _note_if_unpaid(pays.xaxis, pay)
     return figure
@@ -63,7 +63,7 @@ def _bars(result: Equilibrium, fare: Array, pay: Array) -> Figure:
 
 def _dots(result: Equilibrium, fare: Array, pay: Array) -> Figure:
     network, vehicles = result.market.network, result.hv_fleet + result.av_fleet
-    figure, panels = new_figure(3, height=6.4, sharex=True)
+    figure, panels = new_figure(3, height=5.6, sharex=True)
     share = np.divide(100 * result.hv_fleet, vehicles, out=np.full(network.n, np.nan), where=vehicles > 0)
     traffic = _traffic(network)
     series = {"fare": (fare, "0.25"), "pay per ride": (pay, COLORS["hv"]), "HVs (% of vehicles)": (share, COLORS["hv"])}
@@ -85,11 +85,11 @@ def _traffic(network: Network) -> Array:
 
 def _note_if_unpaid(scale: Axis, pay: Array) -> None:
     if np.isnan(pay).all():
-        scale.axes.text(0.5, 0.5, "no driver works", transform=scale.axes.transAxes, ha="center", va="center")
+        scale.axes.text(0.5, 0.5, "no driver\nworks", transform=scale.axes.transAxes, ha="center", va="center")
         scale.set_ticks([])
 
 
 def _name_rows(axes: Axes, network: Network, order: Iterable[int]) -> None:
     lines = (" ".join(str(network.labels[i]).split()) for i in order)
-    axes.set_yticks(range(network.n), [line if len(line) <= 22 else f"{line[:13]}…{line[-8:]}" for line in lines])
+    axes.set_yticks(range(network.n), [line if len(line) <= 18 else f"{line[:11]}…{line[-6:]}" for line in lines])
     axes.invert_yaxis()

@@ -1,0 +1,95 @@
+"""A matplotlib figure as what a page can hold: pixels, or the vector frames of a slider."""
+
+import base64
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_mixed import MixedModeRenderer
+from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.figure import Figure
+
+from mixedav import plots
+
+PIXELS_PER_INCH = 112  # On a wide page. Pictures are drawn finer than that.
+_POINTS_PER_INCH = 72
+_PIECE = re.compile(r'(?=<|style=")')
+_UNSEEN = re.compile(r'<!--.*?-->|<metadata>.*?</metadata>| id="(?:line2d|patch|text|[xy]tick)_\d+"', re.DOTALL)
+
+
+def width(figure: Figure) -> int:
+    """How wide the figure is shown, in pixels."""
+    return round(figure.get_figwidth() * PIXELS_PER_INCH)
+
+
+def png(figure: Figure, dpi: int = 200) -> str:
+    """The figure as a PNG file, in base 64."""
+    buffer = io.BytesIO()
+    with _drawing():
+        figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+class Frames:
+    """SVG pictures, stored as lists of the pieces that they share, such as the outline of a zone.
+
+    Attributes:
+        pieces: Each distinct piece of text, with its number.
+        backdrops: The pieces of each figure, without its animated artists.
+        frames: For each frame, the number of its backdrop and the pieces that are drawn over it.
+    """
+
+    def __init__(self) -> None:
+        self.pieces: dict[str, int] = {}
+        self.backdrops: list[list[int]] = []
+        self.frames: list[tuple[int, list[int]]] = []
+        self._last: Figure | None = None
+
+    def add(self, figure: Figure) -> None:
+        """Add a frame. If it is the last frame's figure again, only its animated artists are drawn."""
+        moving = [artist for axes in figure.axes for artist in axes.get_children() if artist.get_animated()]
+        if figure is not self._last or not moving:
+            self.backdrops.append(self._numbered(_svg(figure, [figure]).removesuffix("</svg>")))
+        layer = _svg(figure, sorted(moving, key=Artist.get_zorder))
+        self.frames.append((len(self.backdrops) - 1, self._numbered(layer.partition(">")[2])))
+        self._last = figure
+
+    def _numbered(self, svg: str) -> list[int]:
+        pieces = _PIECE.split(_UNSEEN.sub("", svg))
+        return [self.pieces.setdefault(_shortened(piece), len(self.pieces)) for piece in pieces if piece]
+
+
+def _svg(figure: Figure, artists: Iterable[Artist]) -> str:
+    """One `svg` element of the figure's size, with only these artists in it."""
+    text, (across, down), dpi = io.StringIO(), figure.get_size_inches(), figure.dpi
+    figure.dpi = _POINTS_PER_INCH
+    with _drawing():
+        vectors = RendererSVG(across * _POINTS_PER_INCH, down * _POINTS_PER_INCH, text, image_dpi=150)
+        renderer = MixedModeRenderer(figure, across, down, 150, vectors)  # A colour bar is drawn in pixels.
+        for artist in artists:
+            artist.draw(renderer)  # type: ignore[arg-type]
+        vectors.finalize()
+    figure.dpi = dpi
+    svg = text.getvalue()
+    return svg[svg.index("<svg") :].rstrip()
+
+
+@lru_cache(maxsize=4096)
+def _shortened(piece: str) -> str:
+    """A piece of SVG with no spare white space, and its outline to a hundredth of a point."""
+    piece = re.sub(r' d="[^"]*"', lambda outline: re.sub(r"(?<=\.\d\d)\d+", "", outline[0]), piece)
+    return re.sub(r"\s+", " ", piece).replace("> ", ">")
+
+
+@contextmanager
+def _drawing() -> Iterator[None]:
+    """The book's style, with names in SVG that are the same in every build."""
+    with plots.style(), matplotlib.rc_context({"svg.hashsalt": "mixedav"}), warnings.catch_warnings():
+        # A zone's name may use a script that the font lacks. The tables still show it.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
