@@ -16,7 +16,7 @@ from mixedav import _checks
 from mixedav.demand.manhattan import hour_range
 from mixedav.willingness import Exponential, Pareto, Uniform, Willingness
 
-_FAMILIES = {"uniform": Uniform, "exponential": Exponential, "pareto": Pareto}
+_FAMILIES: dict[str, type] = {"uniform": Uniform, "exponential": Exponential, "pareto": Pareto}
 
 
 class Parameter(NamedTuple):

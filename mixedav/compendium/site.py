@@ -72,8 +72,9 @@ def _render(process: subprocess.Popen[bytes], folder: Path, builder: str, whole_
     html = folder / "_build" / builder
     # No page loads the translations, or the maps for debugging.
     shutil.rmtree(html / "_static" / "locales", ignore_errors=True)
-    for name in (".buildinfo", *html.rglob("*.map"), *(() if whole_book else _BOOK_ONLY)):
-        (html / name).unlink(missing_ok=True)
+    unwanted = [html / name for name in (".buildinfo", *(() if whole_book else _BOOK_ONLY))]
+    for path in [*unwanted, *html.rglob("*.map")]:
+        path.unlink(missing_ok=True)
     if not whole_book:  # The theme loads this even with no search. Chapters that share a folder must agree on it.
         (html / "searchindex.js").write_bytes(b"")
     (html / ".nojekyll").touch()  # Otherwise GitHub Pages leaves out _static.
