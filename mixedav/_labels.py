@@ -15,7 +15,8 @@ MAX_ZONES = 5000
 # An exponent needs its sign, as R writes 1e+05. Without one, "12e4" is a hexadecimal id.
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?(e\+[0-9]{1,2})?")
 # Invisible characters go, and full-width digits become ordinary ones.
-_PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\0\u200b\ufeff")
+PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\0\xad\u200b\u200e\u200f\u2060\ufeff")
+_TYPED = str.maketrans("‘’´“”‐‑–—。", "'''\"\"----.")
 _SUMMED = (
     "(in|out|from|to|(trip|zone|station|stop|area|origin|destination|departure|arrival|pickup|dropoff|exit"
     "|entrie|production|attraction|(in|out)?flow)s?)"
@@ -39,15 +40,22 @@ def spelling(label: object) -> str:
     if not isinstance(label, str) and pd.isna(label) is True:
         return ""
     text = label.decode(errors="backslashreplace") if isinstance(label, bytes) else str(label)
-    text = " ".join(unicodedata.normalize("NFC", text.translate(_PLAIN)).split())
+    text = " ".join(unicodedata.normalize("NFC", text.translate(PLAIN)).split())
     if "e+" in text and _NUMBER.fullmatch(text):
         text = f"{Decimal(text):f}"
     return re.sub(r"^(-?[0-9]+)\.0+$", r"\1", text)
 
 
 def key(label: object) -> str:
-    """Text that two labels share when they name one zone. Numbers are compared exactly, by value."""
-    text = spelling(label).casefold()
+    """Text that two labels share when they name one zone.
+
+    Case, the width of letters, the style of apostrophes and dashes, and a final full stop do not matter. Numbers are
+    compared exactly, by value.
+    """
+    text = spelling(label)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_TYPED))
+    text = text.casefold().removesuffix(".") or text
     if not _NUMBER.fullmatch(text):
         return text
     digits = f"{Decimal(text):f}"
@@ -63,6 +71,11 @@ def natural_order(label: object) -> tuple[list[str | int], str]:
 def is_total(label: object) -> bool:
     """Whether `label` is a usual name for a row or column of totals."""
     return bool(_TOTAL.fullmatch(key(label)))
+
+
+def speaks_of_total(label: object) -> bool:
+    """Whether `label` may be that of a subtotal, such as "Total East". So may a zone's."""
+    return is_total(label) or bool(re.search(r"\b((sub-?)?total|(zwischen)?summe|sum)\b|小[计計]", key(label)))
 
 
 def listed(labels: Iterable[object], most: int = 30) -> str:

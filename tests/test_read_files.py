@@ -13,8 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tables import FLOWS, LONG, WIDE, cells, flows, notes, read, workbook
 
-from mixedav.demand import _files, _long
 from mixedav.demand.read import read_network
+from mixedav.demand.rows import parquet
+from mixedav.demand.rows import text as text_rows
+from mixedav.demand.trips import tally
 
 layouts = pytest.mark.parametrize("text", [LONG, WIDE], ids=["long", "wide"])
 
@@ -79,8 +81,8 @@ def test_notes_name_the_file_and_a_guessed_encoding(tmp_path):
         (b"PAR1 and no more", "damaged"),
         (b"PK\3\4 and no more", "damaged"),
         (bytes(range(256)), "not in a known format"),
-        (zipped({"a.csv": LONG, "b.csv": LONG}), "several files: 'a.csv', 'b.csv'"),
-        ("from,to\nАрбат,Сокол".encode("cp1251"), "Save the file as UTF-8"),
+        ('[{"from": 1, "to": 2}]', "JSON"),
+        ("<html><table>", "HTML"),
         (LONG[:-3], "Row 5 has 2 fields"),
         (LONG + "A,B,1,200\n", "Row 6 has 4 fields"),
         (LONG.replace("B,A", 'B,"A'), "Row 3 has a stray quotation mark"),
@@ -100,9 +102,9 @@ def test_bad_paths_are_refused(tmp_path):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(_files, "CHUNK_CHARACTERS", 100)
-    monkeypatch.setattr(_files, "BLOCK_ROWS", 7)
-    monkeypatch.setattr(_long, "_PENDING_ROWS", 20)
+    monkeypatch.setattr(text_rows, "CHUNK_CHARACTERS", 100)
+    monkeypatch.setattr(parquet, "BLOCK_ROWS", 7)
+    monkeypatch.setattr(tally, "_PENDING_ROWS", 20)
 
 
 @pytest.mark.usefixtures("small_blocks")
@@ -168,7 +170,7 @@ def test_merged_labels_belong_to_each_row(tmp_path):
 
 
 def test_a_spreadsheet_error_is_not_a_blank(tmp_path):
-    with pytest.raises(ValueError, match="Row 3, column 'A', has '#N/A'"):
+    with pytest.raises(ValueError, match="Row 3, column 'A', has '#REF!'"):
         read_network(workbook(tmp_path, {"OD": cells(WIDE.replace("30", "#REF!"))}))
 
 

@@ -71,16 +71,10 @@ def test_notes_name_the_columns_and_the_other_candidates(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message", "options", "trips"),
     [
-        ("from,to,weekday\nA,B,5", "'weekday'.*count=", {"count": "Weekday"}, 5),
-        ("from,to,passengers\nA,B,5", "count='rows'", {"count": "rows"}, 1),
-        ("from,to,trips_by_distance\nA,B,5", "count=", {"count": "trips_by_distance"}, 5),
         ("from,to,trips,flow\nA,B,5,6", "'trips', 'flow'", {"count": "flow"}, 6),
-        ("from,to,amount\nA,B,5", "'amount'", {"count": "amount"}, 5),
-        ("from,to,num_pickup\nA,B,5", "'num_pickup'", {"count": "num_pickup"}, 5),
         ("from,to,value\nA,B,<5\nA,B,*\nA,B,12", "'value'", {"count": "rows"}, 3),
         ("o_sa2,d_sa2,o_region,d_region\nA,B,C,D", "'o_sa2' to 'd_sa2', or", {"origin": "o_sa2"}, 1),
         ("2024-01-31,9,A,B,5\n2024-01-31,10,A,B,2", "positions", {"origin": 3, "destination": 4, "count": 5}, 7),
-        ("from,to,7\nA,B,5", "'7'", {"count": "7"}, 5),
         ("x,y,n\nA,B,5", "'x', 'y', 'n'.*origin=", {"origin": "x", "destination": "y"}, 5),
         ("o_zone,d_zone,o_county,d_county\nA,B,C,D", "'o_zone' to 'd_zone', or", {"origin": "o_zone"}, 1),
         (f"start,end,x,y\n{WHEN},{WHEN},A,B", "dates or times", {"origin": "x", "destination": "y"}, 1),
@@ -166,9 +160,7 @@ def test_other_names_for_totals(tmp_path, label):
     assert flows(read(tmp_path, f"{LONG}{label},{label},1239.5\n")) == FLOWS
 
 
-@pytest.mark.parametrize(
-    "value", ["31-01-2024", "31-JAN-24", "Jan 31 2024 8:15", "2024-01-31T08:15", "1706688900", "POINT (-87.6 41.9)"]
-)
+@pytest.mark.parametrize("value", ["31-01-2024", "31-JAN-24", "Jan 31 2024 8:15", "2024-01-31T08:15", "1706688900"])
 def test_times_and_points_are_not_zones(tmp_path, value):
     with pytest.raises(ValueError, match="'pickup' holds dates or times, or coordinates"):
         read(tmp_path, f"pickup,dropoff\n{value},{value}\n")

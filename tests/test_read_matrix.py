@@ -155,7 +155,7 @@ def test_a_transit_report(tmp_path):
         ("z,A,B\nC,1,2\nD,3,4\n", {}, "same label"),
         (WIDE + "\n" + WIDE, {}, "Row 2 has counts, but is above the matrix"),
         ("i,j,pax\n1,2,30\n2,1,40\n1,3,50\n", {}, "could be a matrix or a long table"),
-        ("pickup_lat,dropoff_lat,fare\n40.1,40.2,9\n", {}, "Coordinates are not zones"),
+        ("o_lat,o_lon,d_lat,d_lon\n40.1,9.1,40.2,9.2\n", {}, "Coordinates are not zones"),
         ("1,2,3\n4,5,6\n", {}, "must be square"),
         ("1,2,30\n2,1,40\n1,3,5\n3,1,7\n", {}, "Add a header row"),
         ("0,1,2,3\n1,0,5,6\n2,7,0,8\n3,9,4,0\n", {}, "clear the top left cell"),

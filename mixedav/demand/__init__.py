@@ -1,6 +1,16 @@
-"""Demand from data: the bundled Manhattan table, and readers for trip tables."""
+"""Demand from data: the bundled Manhattan table, and readers for trip tables.
 
-from mixedav.demand._report import NoTimesError
-from mixedav.demand.sources import source_files
+A reader takes three steps, and data flows one way through them:
 
-__all__ = ["NoTimesError", "source_files"]
+1. `rows`: a file becomes rows of cells, whatever its format.
+2. `meaning`: the rows get a meaning, from the names in `meaning/vocabulary.csv` and from the values.
+3. `trips`: the meaning becomes trips between numbered zones.
+
+Each step tells the `report` what it did, and `Report.doubt` has the one rule for what is not certain.
+"""
+
+from mixedav.demand.report import NoTimesError
+from mixedav.demand.rows import read_rows
+from mixedav.demand.rows.sources import source_files
+
+__all__ = ["NoTimesError", "read_rows", "source_files"]
