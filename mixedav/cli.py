@@ -16,10 +16,10 @@ from mixedav._compact import FLEETS
 from mixedav._text import quantity
 from mixedav.compendium import settings
 from mixedav.compendium.chapters import CHAPTERS, defaults
-from mixedav.compendium.parameters import PARAMETERS
+from mixedav.compendium.parameters import PARAMETERS, as_willingness
 from mixedav.solvers import PRIORITIES
 
-_READER = ("origin", "destination", "count", "sheet", "transpose")
+_READER = ("origin", "destination", "count", "sheet", "transpose", "zones", "encoding")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -69,7 +69,7 @@ def _solve(options: argparse.Namespace) -> None:
         raise ValueError("Name the trip table to solve: mixedav solve FILE")
     network = mav.read_network(values["file"], **{name: values[name] for name in _READER})
     network = network.core() if values["core"] else network
-    market = mav.Market(network, values["beta"], values["k"], values["omega"])
+    market = mav.Market(network, values["beta"], values["k"], values["omega"], as_willingness(values["willingness"]))
     result = mav.solve(market, options.priority, options.fleet, options.time_limit)
     facts = {"zones": network.n, "trips": network.theta.sum()}
     facts |= {name: values[name] for name in ("beta", "k", "omega")}

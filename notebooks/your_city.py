@@ -16,8 +16,8 @@
 # mixedav run your_city -p file trips.csv
 # ```
 #
-# The file may hold a row per trip, a row per pair of zones, or a matrix; [Trip tables](trip_tables.md) has the
-# details. Without one, the chapter uses an invented town of seven zones.
+# The file may hold a row per trip, a row per pair of zones, or a matrix, and a folder or a zip of such files adds up.
+# [Trip tables](trip_tables.md) has the details. Without a file, the chapter uses an invented town of seven zones.
 
 # %% tags=["parameters", "remove-input"]
 file = None
@@ -26,45 +26,50 @@ destination = None
 count = None
 sheet = None
 transpose = False
+zones = None
+encoding = None
 core = False
 beta = 0.8
 k = 0.9
 omega = 1.0
+willingness = "uniform:1"
 
 # %% tags=["hide-input"]
-import warnings
-
 import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import plots
 from mixedav.compendium import show
 
-file, origin, destination, count, sheet, transpose, core, beta, k, omega = (
-    show.parameters(
-        file=file,
-        origin=origin,
-        destination=destination,
-        count=count,
-        sheet=sheet,
-        transpose=transpose,
-        core=core,
-        beta=beta,
-        k=k,
-        omega=omega,
-    )
+file, *options, core, beta, k, omega, willingness = show.parameters(
+    file=file,
+    origin=origin,
+    destination=destination,
+    count=count,
+    sheet=sheet,
+    transpose=transpose,
+    zones=zones,
+    encoding=encoding,
+    core=core,
+    beta=beta,
+    k=k,
+    omega=omega,
+    willingness=willingness,
 )
+origin, destination, count, sheet, transpose, zones, encoding = options
 
 # %% [markdown]
 # ## What was read
 #
-# Check these notes first. They name the columns that were used, and count everything that was left out.
+# Check these notes first. They name the columns that were used, and count everything that was left out. A warning
+# comes before them if trips were lost, or if the file could be read in another way.
 
 # %%
-# A warning about dropped rows is also in the notes.
-with warnings.catch_warnings(action="ignore", category=UserWarning):
-    path = file or mav.examples.trip_table
-    network = mav.read_network(path, origin, destination, count, sheet, transpose)
+path = file or mav.examples.trip_table
+with show.warned():
+    network = mav.read_network(
+        path, origin, destination, count, sheet, transpose, zones, encoding
+    )
 network = network.core() if core else network
 network
 
@@ -84,8 +89,8 @@ else:
 
 # %% [markdown]
 # As [in Manhattan](manhattan.ipynb#what-is-assumed), the trips stand for potential riders, every trip takes one period,
-# and willingness to pay is uniform on $[0, 1]$. Profit is a total over the table's trips, and fleets are in
-# vehicle-periods.
+# and riders everywhere have the same `willingness` to pay, in the same money as `omega`. Profit is a total over the
+# table's trips, and fleets are in vehicle-periods.
 #
 # ## Imbalance
 #
@@ -106,15 +111,28 @@ show.figure(
 
 # %% [markdown]
 # ## The regimes against k
+#
+# The **band** runs from the first $k$ at which mixing the fleets pays to the last. Most cities are mixed all through
+# it, but some go back to AVs alone on a stretch inside, so the sweep solves each $k$ and reports its regime.
 
 # %%
-market = mav.Market(network, beta, k, omega)
-band = mav.thresholds(market)
-swept = mav.sweep(market, k=band.grid(46 if network.n < 300 else 22))
+market = mav.Market(network, beta, k, omega, willingness)
+with show.warned():
+    band = mav.thresholds(market)
+    swept = mav.sweep(market, k=band.grid(46 if network.n < 300 else 22))
 
 # %% tags=["hide-input"]
+inside = swept[swept["k"].between(band[0] + 1e-6, band[1] - 1e-6)]
+unmixed = inside.loc[inside["regime"] == "av-only", "k"]
 if band[1] - band[0] > 1e-9:
     regimes = f"AVs alone are best up to k = {band[0]:.4f}, and drivers alone from k = {band[1]:.4f}."
+    if len(unmixed):
+        regimes += (
+            f" In between, AVs alone are best again at {len(unmixed)} of the {len(inside)} values of k that were "
+            f"solved, first at k = {unmixed.min():.4f}."
+        )
+    elif len(inside):
+        regimes += f" In between, the fleet is mixed at all {len(inside)} values of k that were solved."
 else:
     beyond = (
         "drivers take over" if swept["hv_only_profit"].any() else "nobody is served"
@@ -142,7 +160,8 @@ show.table(
 # ## Fares, pay and fleets by zone
 
 # %%
-result = mav.solve(market)
+with show.warned():
+    result = mav.solve(market)
 result
 
 # %% tags=["hide-input"]
@@ -152,13 +171,13 @@ show.figure(
     caption=f"The optimum at k = {k:g}, where the regime is {result.regime}. Pay is shown where drivers serve rides.",
     alt="Fare, pay per ride and vehicles of each fleet, for the zones in order of imbalance.",
 )
-zones = (
+by_zone = (
     result.to_frame()
     .assign(imbalance=network.imbalance)
     .sort_values("theta", ascending=False, kind="stable")
 )
-zones["price"] = zones["price"].where(zones["theta"] > 0)
-zones["pay"] = zones["compensation"].where(zones["hv_rides"] > 0)
+by_zone["price"] = by_zone["price"].where(by_zone["theta"] > 0)
+by_zone["pay"] = by_zone["compensation"].where(by_zone["hv_rides"] > 0)
 columns = [
     "theta",
     "imbalance",
@@ -169,7 +188,7 @@ columns = [
     "hv_fleet",
     "av_fleet",
 ]
-show.table(zones[columns], "zones", digits=2, rows=12)
+show.table(by_zone[columns], "zones", digits=2, rows=12)
 
 # %% [markdown]
 # ## Exercises
@@ -184,20 +203,43 @@ show.table(zones[columns], "zones", digits=2, rows=12)
 # the band do not move.
 
 # %% tags=["solution"]
-year = mav.Network(network.A, 365 * network.theta)
-yearly = mav.solve(market.replace(network=year))
+year = market.replace(network=mav.Network(network.A, 365 * network.theta))
+with show.warned():
+    yearly, yearly_band = mav.solve(year), mav.thresholds(year)
 print("profit scales:", np.isclose(yearly.profit, 365 * result.profit))
 print("fares stay:   ", np.allclose(yearly.price, result.price))
+print("band stays:   ", np.allclose(yearly_band, band))
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): The way home.**
 # Reverse every trip, as the evening reverses the morning. Is the band the same? Why might it not be?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** It need not be. Drivers leave after a trip and join before one, so turnover suits a city whose riders
-# thin out along their way. Reversing the trips changes which zones can set a fare for the flow, and which way it thins.
+# **Solution.** It need not be, for two reasons. Suppose first that every trip is served. A zone needs as many AVs as
+# the larger of its departures and its arrivals, which is the same both ways. But only a share $\beta$ of the drivers
+# who arrive stay on, so it needs the larger of its departures and $\beta$ times its arrivals, which is not.
+#
+# Second, a fare is set where a trip starts. It can thin the trips out of one zone, but not those into one zone. So
+# even AVs alone, which need the same fleet for every trip, can earn a different profit. The table separates the two.
+
 
 # %% tags=["solution"]
+def compare(market, band):
+    departures = market.network.theta
+    arrivals = departures @ market.network.A
+    return {
+        "band from": band[0],
+        "band to": band[1],
+        "AVs for every trip": np.maximum(departures, arrivals).sum(),
+        "drivers for every trip": np.maximum(departures, beta * arrivals).sum(),
+        "profit of AVs alone": mav.solve(market, fleet="av").profit,
+    }
+
+
 evening = market.replace(network=mav.Network.from_trips(network.trips.T))
-both = pd.DataFrame([band, mav.thresholds(evening)], ["as read", "reversed"])
-show.table(both, "reversed")
+with show.warned():
+    both = {
+        "as read": compare(market, band),
+        "reversed": compare(evening, mav.thresholds(evening)),
+    }
+show.table(pd.DataFrame(both), "reversed")

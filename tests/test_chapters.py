@@ -35,6 +35,7 @@ OTHER = {
     "destination": "via",
     "count": "rows",
     "sheet": "other",
+    "willingness": "exponential:0.5",
 }
 SOLVED = {}
 
@@ -109,6 +110,7 @@ def workbook(tmp_path_factory):
         pytest.param(chapter, name, marks=pytest.mark.xdist_group(chapter))
         for chapter in chapters.CHAPTERS
         for name in chapters.defaults(chapter)
+        if name not in ("zones", "encoding")  # they need files of their own
     ],
 )
 def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatch):

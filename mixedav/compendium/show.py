@@ -6,7 +6,9 @@ Each shows properly in plain Jupyter. The book's build also saves the figures an
 import itertools
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,7 @@ from mixedav._text import as_html, figure_html, list_html, quantity
 from mixedav.compendium import pictures
 from mixedav.compendium.parameters import PARAMETERS, as_willingness, checked
 
-__all__ = ["figure", "notes", "parameters", "slider", "table", "text"]
+__all__ = ["figure", "notes", "parameters", "slider", "table", "text", "warned"]
 
 
 def parameters(**values: Any) -> tuple[Any, ...]:
@@ -42,6 +44,21 @@ def notes(sentences: Iterable[str]) -> None:
     """Show a list of sentences, with nothing in them read as markup."""
     lines = list(sentences)
     _show({"text/html": list_html(lines), "text/plain": "\n".join(lines)})
+
+
+@contextmanager
+def warned() -> Iterator[None]:
+    """Show the readers' doubts and any :class:`~mixedav.NotOptimalWarning` on the page, where they stop no build."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield
+    lines = []
+    for warning in caught:
+        if issubclass(warning.category, UserWarning):
+            lines += [f"Warning: {line}" for line in str(warning.message).splitlines()]
+        else:
+            warnings.warn(warning.message, stacklevel=3)
+    if lines:
+        notes(dict.fromkeys(lines))
 
 
 def table(frame: pd.DataFrame, name: str, digits: int = 4, rows: int = 30, markdown: bool = False) -> None:
