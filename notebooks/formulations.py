@@ -36,18 +36,27 @@ n, xi, beta, hours = show.parameters(n=n, xi=xi, beta=beta, hours=hours)
 # %% [markdown]
 # ## From pay to flows
 #
-# Under HV priority the platform's true problem, (12), is to choose fares and pay so that the equilibrium they produce
-# earns the most. Two observations simplify it. No rider who accepts the fare goes unserved, since a higher fare would
-# then earn more. And total pay is $\omega$ per driver who joins, as [the model](model.ipynb#why-each-driver-costs-ω)
-# showed. So pay drops out, and every problem below has the same objective,
+# The platform's true problem is to choose fares $p$ and pay $c$, and an [equilibrium](model.ipynb#equilibrium) under
+# them, so as to
+#
+# $$
+# \text{maximise} \quad \sum_i \big[\, p_i (h_i + a_i) - c_i h_i - s z_i \big].
+# $$
+#
+# This is problem **(12)** under HV priority, **(16)** under AV priority and **(65)** under the weighted rule. They
+# differ only in how the rides $h$ and $a$ follow from the vehicles present.
+#
+# Two observations simplify them. No rider who accepts the fare goes unserved, since a higher fare would then earn more.
+# And total pay is $\omega$ per driver who joins, as [the model](model.ipynb#why-each-driver-costs-ω) showed. So pay
+# drops out, which is the point of the paper's Lemmas 1, 2 and 7. Every problem below has the same objective,
 #
 # $$
 # \text{maximise} \quad \sum_i R_i(d_i) - \omega \sum_i \delta_i - s \sum_i z_i ,
 # $$
 #
-# over non-negative variables. We collect the empty moves of HVs in a matrix $Y$ and those of AVs in a matrix $R$, so
-# that $Y\mathbf 1$ counts departures and $Y^\top\mathbf 1$ arrivals. (With an index and an argument, $R_i(d)$ is still
-# revenue.) The constraints are those of a steady state,
+# over non-negative variables. We collect the empty moves of HVs in a matrix $Y$ and those of AVs in a matrix $R$. With
+# $\mathbf 1$ a vector of ones, $Y\mathbf 1$ counts departures and $Y^\top\mathbf 1$ arrivals. (With an index and an
+# argument, $R_i(d)$ is still revenue.) The constraints are those of a steady state,
 #
 # $$
 # \begin{aligned}
@@ -56,16 +65,21 @@ n, xi, beta, hours = show.parameters(n=n, xi=xi, beta=beta, hours=hours)
 # \end{aligned}
 # $$
 #
-# together with the rule that drivers are served first:
+# together with one rule for the rides, zone by zone:
 #
 # $$
-# h = \min(x, d), \qquad a = \max(d - x, 0). \qquad (13)
+# \begin{aligned}
+# h &= \min(x, d), & a &= d - h, && (13) \\
+# a &= \min(z, d), & h &= d - a, && (17) \\
+# h &= \frac{x}{x + z}\,d, & a &= d - h. && (66)
+# \end{aligned}
 # $$
 #
-# AV priority goes the same way, from the problem in pay, (16), to the problem in flows:
+# These are the problems in flows for HV priority, AV priority and the weighted rule. Without AVs all three become the
+# drivers-only problem of Bimpikis, Candogan and Saban:
 #
 # $$
-# a = \min(z, d), \qquad h = \max(d - z, 0). \qquad (17)
+# x = \beta(A^\top d + Y^\top \mathbf 1) + \delta, \qquad Y\mathbf 1 = x - d. \qquad (25)
 # $$
 #
 # ## Why these are not convex
@@ -114,7 +128,7 @@ show.figure(
 # %% [markdown]
 # ## The paper's convex programs
 #
-# The trouble lies in the minimum and the maximum. If no driver is idle, that is if $x \le d$, then $h = x$,
+# The trouble lies in the minimum. If no driver is idle, that is if $x \le d$, then $h = x$,
 # $a = d - x$ and $Y = 0$. The paper writes these into (13), and then does not require $x \le d$:
 #
 # $$
@@ -125,7 +139,74 @@ show.figure(
 # \end{aligned} \qquad (18)
 # $$
 #
-# The same step takes (17), with $a = z$, $h = d - z$ and $R = 0$, to
+# In CVXPY it reads line for line like that. Here it is on the three zones of [the model](model.ipynb), whose market
+# the library keeps as `hv_priority_wins`.
+
+# %%
+market = examples.hv_priority_wins
+A, theta = market.network.A, market.network.theta
+
+d, x, z, delta = (cp.Variable(3, nonneg=True) for _ in range(4))
+R = cp.Variable((3, 3), nonneg=True)
+profit = cp.sum(d - d**2 / theta - market.omega * delta - market.s * z)
+constraints = [
+    x == market.beta * A.T @ x + delta,
+    z == A.T @ (d - x) + R.sum(axis=0),
+    R.sum(axis=1) == z - (d - x),
+]
+program_18 = cp.Problem(cp.Maximize(profit), constraints)
+print(f"(18) earns {program_18.solve(solver=cp.CLARABEL):.6f}")
+
+# %% [markdown]
+# ### Its optimality conditions
+#
+# The paper argues through the Karush–Kuhn–Tucker (KKT) conditions, which in a convex program mark out the optimum. Each
+# constraint gets a **multiplier** in each zone: the profit that one more unit on its right side would bring.
+#
+# - $\hat\lambda_i$ is the worth of one more driver who turns up in zone $i$.
+# - $\hat\mu_i$ is the worth of one more AV that turns up there, before its cost for the period is paid.
+# - $\hat\gamma_i$ is the worth of an AV that stands ready there, paid for.
+#
+# (The paper writes them without hats. The number of AVs never changes, so only differences among $\hat\mu$ and
+# $\hat\gamma$ matter.) An AV ride from zone $i$ uses a ready AV and delivers it elsewhere, so it costs
+# $u_i = \hat\gamma_i - (A\hat\mu)_i$. The best fare makes marginal revenue $R_i'(d_i)$ equal to that. And no other
+# variable can be raised at a gain:
+#
+# | variable | condition | in words |
+# |---|---|---|
+# | $\delta_i$ | (21) $\ \hat\lambda_i \le \omega$ | No driver is worth more than a new one costs. |
+# | $x_i$ | (22) $\ u_i + \beta (A\hat\lambda)_i \le \hat\lambda_i$ | A driver saves an AV ride, and may stay on. |
+# | $z_i$ | (23) $\ \hat\gamma_i \le \hat\mu_i + s$ | For $s$, an AV that turns up is made ready. |
+# | $r_{ij}$ | (24) $\ \hat\mu_j \le \hat\gamma_i$ | A ready AV can be sent to any zone. |
+#
+# Where a variable is positive, its condition holds with equality. So each variable times the slack in its condition is
+# zero, and the solver's multipliers bear that out.
+
+# %%
+lam, mu, gamma = (constraint.dual_value for constraint in constraints)
+u = gamma - A @ mu
+print("marginal revenue", (1 - 2 * d.value / theta).round(4), "and u", u.round(4))
+for number, variable, slack in [
+    (21, delta, market.omega - lam),
+    (22, x, lam - u - market.beta * A @ lam),
+    (23, z, mu + market.s - gamma),
+    (24, R, gamma[:, None] - mu),
+]:
+    product = np.abs(variable.value * slack).max()
+    print(
+        f"({number}): least slack {slack.min():z.4f}, largest product {product:.4f}"
+    )
+
+# %% [markdown]
+# Here is a typical argument from them. Suppose that zone $i$ has AVs and sends some empty to $j$. Then (23) and (24)
+# are equalities, and $\hat\mu_j = \hat\mu_i + s$. Nobody would send an empty AV to $i$, since it is worth more at $j$.
+# So a zone with AVs never both sends and receives empty ones.
+#
+# Notice, though, that (22) credits every driver with a ride, even in a zone with more drivers than riders.
+#
+# ### The other two programs
+#
+# The step that gave (18) takes (17), with $a = z$, $h = d - z$ and $R = 0$, to
 #
 # $$
 # \begin{aligned}
@@ -135,7 +216,8 @@ show.figure(
 # \end{aligned} \qquad (34)
 # $$
 #
-# For the weighted rule, problem (66), the paper adds up constraints until the ratios cancel. That gives a relaxation:
+# For the weighted rule, problem (66), the paper adds up constraints until the ratios cancel. That gives a
+# **relaxation**, a problem that allows all that (66) does and perhaps more:
 #
 # $$
 # \begin{aligned}
@@ -182,7 +264,8 @@ show.text(
 # %% [markdown]
 # ### On three zones they part
 #
-# Now take four fixed markets that are not stars. They meet all of the paper's assumptions.
+# Now take four fixed markets that are not stars. They meet all of the paper's assumptions, and
+# [the claims](claims.ipynb#the-markets) list their numbers.
 
 # %%
 cases = [
@@ -206,12 +289,10 @@ show.table(parted.rename_axis("market"), "counterexamples", digits=5)
 # elsewhere. No fleet can do that. The paper's recipe for recovering a solution of (13) then returns no equilibrium:
 
 # %%
-paper.convex_hv(examples.hv_priority_wins).recover().verdict
+print(paper.convex_hv(examples.hv_priority_wins).recover().verdict)
 
 # %% [markdown]
-# The proof of Theorem 1 misses each effect at one step. It identifies (18) without AVs with the drivers-only problem
-# (25), although (25) lets idle drivers choose where to go. And it rules out a mix of zones with $x_i > d_i$ and
-# $x_i < d_i$ by merging the zones into two groups, which does not preserve the problem.
+# [The claims](claims.ipynb#the-convex-programs) point to the three steps at which the proof of Theorem 1 misses this.
 #
 # ### A counterexample to check on paper
 #
@@ -234,7 +315,7 @@ paper.convex_hv(examples.hv_priority_wins).recover().verdict
 # these, and $t$ cancels: the cost is at least $0.35\,d_1 + 0.15\,d_2$. Since $d(1 - d) - g\,d \le (1-g)^2/4$, the
 # profit is at most $(0.65^2 + 0.85^2 + 1)/4$.
 #
-# The library does the same in rational arithmetic, and [the claims](claims.ipynb#exact-counterexamples) use it for
+# The library does the same in rational arithmetic, and [the claims](claims.ipynb#the-convex-programs) use it for
 # every counterexample to Theorems 1 to 3.
 
 # %%
@@ -248,12 +329,9 @@ print("(34) earns at most ", by_hand, "=", float(by_hand))
 #
 # There is another way to reach a convex problem: keep $h$ and $a$ as variables, and drop the rule. That is **free
 # dispatch**. It is not in the paper. Each of its solutions is a real steady state, and it bounds all three rules from
-# above. In CVXPY it reads like the equations.
+# above. Here it is on the market for which we solved (18).
 
 # %%
-market = examples.hv_priority_wins
-A, theta = market.network.A, market.network.theta
-
 h, a, x, z, delta = (cp.Variable(3, nonneg=True) for _ in range(5))
 Y, R = cp.Variable((3, 3), nonneg=True), cp.Variable((3, 3), nonneg=True)
 revenue = cp.sum(h + a - (h + a) ** 2 / theta)
@@ -304,8 +382,10 @@ print(f"compact form:   {compact.solve(solver=cp.CLARABEL):.6f}")
 # \end{aligned}
 # $$
 #
-# The first term is the **price of a vehicle in zone $i$**. It is zero where vehicles are spare, and a full period's
-# cost where they must be brought in. The second term charges for leaving the vehicle where it is not wanted.
+# These multipliers do for free dispatch what $\hat\lambda$ and $\hat\mu$ did for (18), on a scale on which 1 means that
+# vehicles are spare. In each cost, the first term is the **price of a vehicle in zone $i$**. It is zero where
+# vehicles are spare, and a full period's cost where they must be brought in. The second term charges for leaving the
+# vehicle where it is not wanted.
 #
 # With $g_i$ the smaller of the two, no plan earns more than
 #
@@ -337,8 +417,9 @@ show.table(pd.DataFrame(prices, index=result.to_frame().index), "vehicle-prices"
 # %% [markdown]
 # ## What the printed programs miss on Manhattan
 #
-# Outside the mixed band one fleet is optimal, so free dispatch gives the true optimum of (13) and of (17). That makes
-# it the yardstick on [a real city](manhattan.ipynb).
+# Outside the mixed band one fleet is optimal, and one fleet obeys every rule. There free dispatch gives the true
+# optimum of (13) and of (17), which makes it the yardstick on [a real city](manhattan.ipynb). The city's `core` is the
+# part that meets Assumption 1.
 
 # %%
 city = mav.Market(mav.manhattan(hours).core(), beta, k=1)
@@ -432,7 +513,7 @@ for zone, borrowed in enumerate(1e-4 * np.eye(3)):
 
 # %% [markdown] tags=["solution"]
 # **Solution.** The feasible set is the union of the eight pieces. With 61 zones there would be $2^{61}$, so the library
-# leaves the search to SCIP, which rules most of them out by bounds.
+# leaves the search to the global solver SCIP, which rules most of them out by bounds.
 
 # %% tags=["solution"]
 pieces = []
@@ -448,12 +529,19 @@ print(f"best piece {max(pieces):.6f}, library {mav.solve(market, 'av').profit:.6
 # short of (17)?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Empty AVs should now favour the busy leaf, but (34) spreads them evenly. Where AVs move empty, the
-# shortfall starts at once and grows with the asymmetry.
+# **Solution.** Empty AVs should now favour the busy leaf, but (34) spreads them evenly. It is exact for as long as no
+# AV moves empty. On a star whose AVs do, the shortfall starts at once, and grows with the busy leaf's share of their
+# moves.
 
 # %% tags=["solution"]
 for extra in (0, 0.1, 0.5, 2):
     riders = [1] * (n - 1) + [1 + extra]
     uneven = mav.Market(mav.Network(network.A, riders), beta, k=0.5)
-    shortfall = 1 - paper.convex_av(uneven).profit / mav.solve(uneven, "av").profit
-    print(f"θ = {1 + extra:<3} in the last leaf: (34) is {shortfall:z.3%} short")
+    true = mav.solve(uneven, "av")
+    shortfall = 1 - paper.convex_av(uneven).profit / true.profit
+    to_first, to_last = true.av_moves.sum(axis=0)[[1, -1]]
+    print(
+        f"θ = {1 + extra:<3} in the last leaf: (34) is {shortfall:z.3%} short.",
+        end=" ",
+    )
+    print(f"Empty AVs: {to_last:.3f} to it, {to_first:.3f} to each other leaf.")

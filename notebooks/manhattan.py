@@ -17,6 +17,7 @@ hours = [7, 10]
 beta = 0.8
 k = 0.92
 omega = 1.0
+willingness = "uniform:1"
 
 # %% tags=["hide-input"]
 import mixedav as mav
@@ -25,7 +26,10 @@ import pandas as pd
 from mixedav import plots
 from mixedav.compendium import show
 
-hours, beta, k, omega = show.parameters(hours=hours, beta=beta, k=k, omega=omega)
+hours, beta, k, omega, willingness = show.parameters(
+    hours=hours, beta=beta, k=k, omega=omega, willingness=willingness
+)
+highest_fare = willingness.price(np.array(0.0))
 
 # %% [markdown]
 # ## What is assumed
@@ -36,8 +40,8 @@ hours, beta, k, omega = show.parameters(hours=hours, beta=beta, k=k, omega=omega
 # - **Observed trips stand for potential riders.** In truth they are the riders who accepted 2018's fares.
 # - **Every trip takes one period**, whether it crosses a block or the island.
 # - **Each time of day is its own steady state.** Vehicles that gather in the morning are not kept for the evening.
-# - **Willingness to pay is uniform on $[0, 1]$ everywhere**, and $\beta$, $\omega$ and $k$ are chosen, not estimated.
-#   Fares and pay are fractions of the highest fare that anyone would accept.
+# - **Willingness to pay is the same everywhere.** It is chosen, not estimated, and so are $\beta$, $\omega$ and $k$. It
+#   sets the unit of money: with `uniform:1`, fares and pay are fractions of the most that anyone would pay.
 # - **Counts are a year's totals.** Profit is therefore a total too, and a fleet is measured in vehicle-periods.
 #
 # So read what follows as the model's answer on a realistic pattern of trips, not as a forecast. We keep the **core** of
@@ -45,7 +49,7 @@ hours, beta, k, omega = show.parameters(hours=hours, beta=beta, k=k, omega=omega
 
 # %%
 city = mav.manhattan(hours)
-market = mav.Market(city.core(), beta, k, omega)
+market = mav.Market(city.core(), beta, k, omega, willingness)
 show.notes(market.network.notes)
 
 # %% [markdown]
@@ -87,7 +91,7 @@ show.figure(
         if not served
         else "Fares are low where vehicles pile up. "
         if np.ptp(result.price) > 1e-9
-        else "Vehicles cost nothing here, so every zone has the same fare. "
+        else "Vehicles cost too little here to be worth steering, so every zone has the same fare. "
     )
     + "Pay is grey where drivers serve no ride. Uptown is at the top.",
     alt="Three maps of Manhattan's zones, coloured by imbalance, fare and pay per ride.",
@@ -127,7 +131,7 @@ show.figure(
 show.table(table.sort_values("imbalance"), "zones", digits=3, rows=6)
 
 # %% [markdown]
-# The sliders below go through the day, with this run's $\beta$ and $\omega$.
+# The sliders below go through the day, with this run's other parameters.
 
 # %% tags=["hide-input"]
 TIMES = {
@@ -138,13 +142,16 @@ TIMES = {
     "20–24": (20, 24),
 }
 cores = {name: mav.manhattan(span).core() for name, span in TIMES.items()}
-fares = (0.5, min(0.5 + max(market.w, 0.001), 1))
+cheapest, dearest = willingness.price(
+    willingness.best_share(np.array([0.0, 2 * market.w]))
+)
+fares = (cheapest, max(dearest, 1.002 * cheapest))
 scales = {"rides by HV (%)": (0, 100), "fare": fares}
 canvas = plots.manhattan_maps(table[list(scales)], scales)
 
 
 def draw(time, k):
-    found = mav.solve(mav.Market(cores[time], beta, k, omega))
+    found = mav.solve(market.replace(network=cores[time], k=k))
     maps = plots.manhattan_maps(zones(found)[list(scales)], onto=canvas)
     share = found.hv_rides.sum() / (found.demand.sum() or 1)
     return (
@@ -174,7 +181,7 @@ hourly = [mav.thresholds(market.replace(network=network)) for network in network
 bands = pd.DataFrame(hourly).rename_axis("hour")
 show.text(
     f"For the hours {hours[0]} to {hours[1]} together,",
-    f"the fleet is mixed from k = {band[0]:.4f} to k = {band[1]:.4f}."
+    f"the mixed band runs from k = {band[0]:.4f} to k = {band[1]:.4f}."
     if band[1] > band[0]
     else f"the band is empty, and AVs are used up to k = {band[0]:.4f}.",
 )
@@ -185,14 +192,16 @@ show.figure(
     alt="Profit of each fleet against k, with the gain from mixing below it.",
 )
 figure, axes = plots.new_figure()
-plots.regime_map(axes, bands.index + 0.5, hourly, "hour of the day", market.w < 1)
+plots.regime_map(
+    axes, bands.index + 0.5, hourly, "hour of the day", market.w < highest_fare
+)
 axes.set_xticks(range(3, 24, 3))
 plots.legend_above(axes)
 show.figure(
     figure,
     "band-by-hour",
     caption=f"The band hour by hour. It starts lowest in the hour from {bands['av_only_below'].idxmin():02}:00."
-    if market.w < 1
+    if market.w < highest_fare
     else "A driver costs more than any fare, so at every hour AVs serve below the line and nobody above it.",
     alt="The three regimes over the hour of the day and k.",
 )
@@ -211,7 +220,9 @@ by_stay = [mav.thresholds(market.replace(beta=stay)) for stay in stays]
 # %% tags=["hide-input"]
 figure, axes = plots.new_figure()
 label = "β, the chance that a driver stays another period"
-plots.regime_map(axes, stays, by_stay, label, drivers=omega * (1 - stays) < 1)
+plots.regime_map(
+    axes, stays, by_stay, label, drivers=omega * (1 - stays) < highest_fare
+)
 axes.plot(stays, 1 / (2 - stays), color="0.2", linewidth=1, label="1/(2 − β)")
 plots.legend_above(axes, columnspacing=1)
 widths = np.diff(by_stay).ravel()
@@ -219,7 +230,7 @@ show.figure(
     figure,
     "band-by-beta",
     caption=f"The band is {widths[0]:.4f} wide at β = 0.5, and {widths[-1]:.4f} wide at β = 0.99."
-    + " In the grey area nobody is served." * (omega >= 2),
+    + " In the grey area nobody is served." * bool(omega / 2 >= highest_fare),
     alt="The three regimes over β and k, with the lower bound drawn as a thin line.",
 )
 
@@ -262,21 +273,39 @@ print(f"from {low:.6f} to {high:.6f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): Which riders gain from AVs?**
-# For the hours 7 to 10, with $\beta = 0.8$ and $\omega = 1$, compare the fares just above the band with those just
-# below it. In which zones do they rise?
+# For the hours 7 to 10, with $\beta = 0.8$, $\omega = 1$ and uniform willingness, compare the fares of drivers alone
+# with those of AVs alone at the band's lower end. In which zones do they rise, and why? A fare follows
+# [the cost of a ride](formulations.ipynb#the-dual-the-price-of-a-vehicle).
 
 # %% [markdown] tags=["solution"]
-# **Solution.** In most of them, a little: a ride towards a crowded zone strands an AV more surely than a driver. Fares
-# fall sharply where arrivals only just exceed departures. Turnover absorbed that surplus, but AVs are left spare.
-# Cheaper vehicles need not mean a cheaper ride.
+# **Solution.** In most of them, a little. Split the change in the cost of a ride into three parts. The first swaps the
+# vehicle, and keeps the drivers' multipliers $\lambda$. The other two move to the AVs' multipliers $\mu$, at the ride's
+# destinations and at its origin.
+#
+# The swap is not the reason: in most of the zones whose fare rises, it makes a ride cheaper. The reason is that more
+# zones become crowded. Turnover absorbs arrivals of up to $1/\beta$ times a zone's departures, and AVs absorb no
+# surplus at all. Multipliers rise, and so every zone pays more for where its rides end. Only a zone that has itself
+# become more crowded gets that back, and there the fare can fall sharply.
 
 # %% tags=["solution"]
 usual = mav.Market(mav.manhattan((7, 10)).core(), beta=0.8, k=1)
-with_avs, with_drivers = (
-    mav.solve(usual.replace(k=end)).to_frame()["price"]
-    for end in mav.thresholds(usual)
+usual = usual.replace(k=mav.thresholds(usual).av_only_below)
+drivers, avs = mav.solve(usual, fleet="hv"), mav.solve(usual, fleet="av")
+A, lam, mu = usual.network.A, drivers.multipliers[0], avs.multipliers[1]
+
+by_driver = usual.w * (1 - lam + usual.beta * A @ lam)
+parts = pd.DataFrame({"swap": usual.s * (1 - lam + A @ lam) - by_driver})
+parts["destinations"] = usual.s * A @ (mu - lam)
+parts["origin"] = usual.s * (lam - mu)
+rises = avs.price > drivers.price
+print(
+    f"fares rise in {rises.sum()} zones; the swap alone would lower {(parts['swap'][rises] < 0).sum()} of those"
 )
-change = 100 * (with_avs / with_drivers - 1)
-print("fares rise in", sum(change > 1e-6), "zones and fall in", sum(change < -1e-6))
-print("the largest changes, in %:")
-print(change.sort_values().iloc[[0, 1, -2, -1]].round(2).to_string(header=False))
+print(
+    f"zones with a positive multiplier: {sum(lam > 1e-6)} with drivers, {sum(mu > 1e-6)} with AVs"
+)
+print(
+    f"zones that pay more for their destinations: {sum(parts['destinations'] > 0)} of {len(A)}"
+)
+means = parts.groupby(np.where(rises, "fare rises", "fare falls")).mean()
+show.table(means.rename_axis("mean change in cost"), "who-gains")

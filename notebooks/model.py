@@ -14,11 +14,15 @@
 #
 # This chapter builds the model of Wei, Pedarsani and Coogan on a city of three zones. Afterwards you will be able
 # to read a steady state, tell the three priority rules apart, and say what a driver costs.
+#
+# The zones, the riders and the drivers come from the model of spatial pricing by Kostas Bimpikis, Ozan Candogan and
+# Daniela Saban. Wei, Pedarsani and Coogan add the AVs, and with them the question of who gets the ride.
 
 # %% tags=["parameters", "remove-input"]
 beta = 0.8
 k = 0.9
 omega = 1.0
+willingness = "uniform:1"
 
 # %% tags=["hide-input"]
 import mixedav as mav
@@ -27,7 +31,9 @@ import pandas as pd
 from mixedav import plots
 from mixedav.compendium import show
 
-beta, k, omega = show.parameters(beta=beta, k=k, omega=omega)
+beta, k, omega, willingness = show.parameters(
+    beta=beta, k=k, omega=omega, willingness=willingness
+)
 
 # %% [markdown]
 # ## Riders
@@ -50,12 +56,22 @@ show.figure(
 )
 
 # %% [markdown]
-# Each rider has a private **willingness to pay**, drawn from a distribution $F$. At a fare $p_i$ the number who
-# ride is $d_i = \theta_i\,(1 - F(p_i))$. Here $F$ is uniform on $[0, 1]$, so the zone brings in
+# > **Assumption 1.** The trips are the same in every period. Every zone has potential riders, no trip ends where it
+# > starts, and some chain of trips leads from each zone to every other.
+#
+# Each rider has a private **willingness to pay**, drawn from a distribution $F$. The fare $p_i$ depends only on the
+# zone where the ride starts, and $d_i = \theta_i\,(1 - F(p_i))$ riders accept it. To choose the fare is to choose this
+# **demand**, so we write the zone's revenue $p_i d_i$ as a function $R_i(d_i)$. If $F$ is uniform on $[0, 1]$, as in
+# the paper's examples,
 #
 # $$
-# R_i(d_i) = p_i d_i = d_i \left(1 - \frac{d_i}{\theta_i}\right).
+# R_i(d_i) = d_i \left(1 - \frac{d_i}{\theta_i}\right).
 # $$
+#
+# > **Assumption 2.** Each $R_i$ is concave: every further ride adds less revenue than the last.
+#
+# Uniform, exponential and Pareto willingness all meet it, and the parameter `willingness` chooses among them. The
+# library needs Assumption 2, but not Assumption 1, which real trip tables seldom meet.
 #
 # ## Vehicles
 #
@@ -67,7 +83,7 @@ show.figure(
 # number that this book turns on: below 1, an AV is the cheaper vehicle.
 
 # %%
-market = mav.Market(network, beta=beta, k=k, omega=omega)
+market = mav.Market(network, beta, k, omega, willingness)
 market
 
 # %% [markdown]
@@ -94,7 +110,8 @@ market
 # \sum_i R_i(h_i + a_i) - \omega \sum_i \delta_i - s \sum_i z_i .
 # $$
 #
-# For now it may give any ride to either fleet. We call that **free dispatch**.
+# For now it may give any ride to either fleet. We call that **free dispatch**. The **regime** of a steady state says
+# which fleets serve rides. In the table below, `hv_fleet` is $x$, `av_fleet` is $z$ and `entry` is $\delta$.
 
 # %%
 result = mav.solve(market)
@@ -121,15 +138,15 @@ else:
         f"The fare is lowest in zone {network.labels[result.price.argmin()]}: a cheap ride is a way to move a vehicle"
         " out of a zone that has too many."
         if np.ptp(result.price) > 1e-9
-        else "Vehicles cost nothing here, so every zone has the same fare.",
+        else "Vehicles cost too little here to be worth steering, so every zone has the same fare.",
         f"The largest error in the equations above is {max(result.check().values()):.0e}.",
     )
 show.text(
-    f"On this network AVs alone are best up to k = {low:.4f}, and drivers alone from k = {high:.4f}. Between the two"
-    " lies the **mixed band**, where both together earn more than either."
+    f"On this network AVs alone are best up to k = {low:.4f}, and drivers alone from k = {high:.4f}. These two"
+    " **thresholds** enclose the **mixed band**. Only inside it can both fleets together earn more than either alone."
     if high > low
-    else f"On this network AVs are used up to k = {low:.4f} and not beyond. The **mixed band**, the range of k in which"
-    " both fleets together earn more than either, is empty."
+    else f"On this network AVs are used up to k = {low:.4f} and not beyond. The **mixed band**, which runs from"
+    " the first k to the last at which both fleets together earn more than either alone, is empty."
 )
 
 # %% tags=["hide-input"]
@@ -184,28 +201,52 @@ frame = pd.DataFrame.from_dict(
 show.table(frame.rename_axis("priority"), "rules", digits=5)
 
 # %% [markdown]
-# ## Why each driver costs ω
+# ## Equilibrium
 #
-# The platform pays $c_i$ for a ride from zone $i$, and nothing for waiting. Yet our objective charges $\omega$ for
-# each driver who joins and has no $c_i$ in it. Here is why.
+# The platform cannot order drivers about. It sets the fares $p_i$ and the pay $c_i$ for a ride from each zone, and
+# pays nothing for waiting. The rule then decides the rides. (The paper's numbers for the definitions are on the left.)
+#
+# | definition | rule | rides by HV, $h_i$ | rides by AV, $a_i$ |
+# |---|---|---|---|
+# | 1 | HV priority | $\min(x_i,\ d_i)$ | $\min(z_i,\ d_i - h_i)$ |
+# | 2 | AV priority | $\min(x_i,\ d_i - a_i)$ | $\min(z_i,\ d_i)$ |
+# | 3 | weighted | $x_i \min\big(1, \frac{d_i}{x_i + z_i}\big)$ | $z_i \min\big(1, \frac{d_i}{x_i + z_i}\big)$ |
 #
 # A driver in zone $i$ gets a ride with probability $q_i = h_i / x_i$, and otherwise moves to the most promising zone.
-# Expected lifetime earnings therefore solve
+# Expected lifetime earnings $V_i$ therefore solve the **earnings equation**,
 #
 # $$
 # V_i = q_i \Big(c_i + \beta \sum_j \alpha_{ij} V_j\Big) + (1 - q_i)\,\beta \max_j V_j .
 # $$
 #
-# Multiply by $x_i$ and add over zones. The terms in $\beta$ count each driver who stays, at the value of the zone
-# reached, and by the steady state zone $j$ receives $x_j - \delta_j$ of them. So
+# > **Definitions 1 to 3.** Given fares and pay, the vehicles $x, z$, their empty moves $y, r$ and the entry $\delta$
+# > are an **equilibrium** under a rule if two things hold. With that rule's rides, they meet the four steady-state
+# > equations. And $V_i = \omega$ in every zone that drivers choose, by joining there or by moving there empty.
+#
+# We also require $V_i \le \omega$ everywhere, since drivers would flock to a zone that offered more. `mav.paper.check`
+# tests all of this. It calls the equations for $x$ and $z$ *balance*, and those for the empty moves *idle*.
+
+# %%
+for rule in ("hv", "av", "weighted"):
+    print(mav.paper.check(market, rule, rules["hv"]))
+
+# %% [markdown]
+# That was the optimum under HV priority, held against each definition in turn.
+#
+# ## Why each driver costs ω
+#
+# Our objective charges $\omega$ for each driver who joins, and has no pay in it. Here is why.
+#
+# Multiply the earnings equation by $x_i$ and add over zones. The terms in $\beta$ count each driver who stays, at the
+# value of the zone reached, and by the steady state zone $j$ receives $x_j - \delta_j$ of them. So
 #
 # $$
 # \sum_i x_i V_i = \sum_i c_i h_i + \sum_j (x_j - \delta_j) V_j ,
 # $$
 #
-# and total pay is $\sum_i c_i h_i = \sum_j \delta_j V_j$. Drivers join only where $V_j$ reaches $\omega$, and the
-# platform has no reason to offer more. Total pay is then $\omega \sum_j \delta_j$. As many drivers join as leave, so
-# this also equals $w \sum_j x_j$: a driver costs $w$ per period, busy or not, just as an AV costs $s$.
+# and total pay is $\sum_i c_i h_i = \sum_j \delta_j V_j$. Drivers join only where $V_j = \omega$, so total pay is
+# $\omega \sum_j \delta_j$. As many drivers join as leave, so this also equals $w \sum_j x_j$: a driver costs $w$ per
+# period, busy or not, just as an AV costs $s$.
 #
 # If drivers get rides in every zone, the pay $c_i = w / q_i$ makes every $V_i$ equal to $\omega$. A zone where they
 # get none is worth $\beta\omega$, and rides that may end there must pay more.
@@ -220,6 +261,15 @@ totals = {
 show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 
 # %% [markdown]
+# ## Related work
+#
+# Bimpikis, Candogan and Saban study this market with drivers only. They find that the platform and its riders do best
+# when demand is balanced across zones, and that fares which vary by zone help when it is not. The paper places itself
+# between two lines of work, which we list as it cites them and have not read. One has drivers and no AVs, and asks
+# about prices: Banerjee, Johari and Riquelme (2015), Banerjee, Freund and Lykouris (2016), and Cachon, Daniels and
+# Lobel (2017). The other has AVs and no drivers, as in Zhang, Spieser, Frazzoli and Pavone (2015). The
+# [bibliography](bibliography.md) says what we opened.
+#
 # ## What to take away
 #
 # - Both kinds of vehicle cost a fixed amount per period. They differ in one way: drivers leave, and new ones join
@@ -231,8 +281,8 @@ show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (pencil): A balanced city.**
-# Two zones each have one potential rider, bound for the other. With this run's $\beta$, $k$ and $\omega$, which
-# fleet is used, and what are the fare and the profit?
+# Two zones each have one potential rider, bound for the other. Willingness to pay is uniform on $[0, 1]$.
+# With this run's $\beta$, $k$ and $\omega$, which fleet is used, and what are the fare and the profit?
 
 # %% [markdown] tags=["solution"]
 # **Solution.** With equal fares no vehicle is ever idle, so a ride costs one period of the cheaper vehicle,
@@ -241,7 +291,7 @@ show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 
 # %% tags=["solution"]
 cost = min(market.w, market.s, 1)
-balanced = mav.solve(market.replace(network=mav.Network([[0, 1], [1, 0]])))
+balanced = mav.solve(mav.Market(mav.Network([[0, 1], [1, 0]]), beta, k, omega))
 print(f"by hand: fare {(1 + cost) / 2:.4f}, profit {(1 - cost) ** 2 / 2:.4f}")
 print(f"solver:  fare {balanced.price[0]:.4f}, profit {balanced.profit:.4f}")
 print("regime: ", balanced.regime)
@@ -279,18 +329,18 @@ print("V =", V.round(4), "and ω =", omega)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): Other riders.**
-# Give the riders an exponential or a Pareto willingness to pay, keeping $\beta = 0.8$ and $\omega = 1$. Does the mixed
-# band survive? What happens to it when every potential rider is served?
+# Give our three zones an exponential or a Pareto willingness to pay, with $\beta = 0.8$ and $\omega = 1$. Does the
+# mixed band survive? What happens to it when every potential rider is served?
 
 # %% [markdown] tags=["solution"]
 # **Solution.** The band comes from the imbalance of trips, so it survives, but its ends move with the fares' power to
-# correct that imbalance. Under the last distribution below everyone is served at the minimum fare, the trips no longer
-# respond to $k$, and the network alone sets the band.
+# correct that imbalance. Under the last two distributions below everyone is served at the minimum fare. The trips no
+# longer respond to $k$, so the network and $\beta$ alone set the band, and it is the same for both.
 
 # %% tags=["solution"]
-kinds = mav.Uniform(1), mav.Exponential(0.5), mav.Pareto(0.1, 2), mav.Pareto(1, 2)
-for willingness in kinds:
-    other = mav.Market(network, beta=0.8, k=0.9, willingness=willingness)
+kinds = [mav.Uniform(1), mav.Exponential(0.5), mav.Pareto(0.1, 2)]
+for kind in [*kinds, mav.Pareto(1, 2), mav.Pareto(3, 3)]:
+    other = mav.Market(network, beta=0.8, k=0.9, willingness=kind)
     served = mav.solve(other).demand.sum() / network.theta.sum()
     ends = np.round(mav.thresholds(other), 4)
-    print(f"{willingness!s:31} band {ends}, {served:.0%} served")
+    print(f"{kind!s:31} band {ends}, {served:.0%} served")

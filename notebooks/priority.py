@@ -22,6 +22,7 @@ hours = [7, 10]
 samples = 40
 seed = 0
 nodes = 60
+willingness = "uniform:1"
 
 # %% tags=["hide-input"]
 import warnings
@@ -32,8 +33,14 @@ import pandas as pd
 from mixedav import examples, plots
 from mixedav.compendium import show
 
-beta, k, hours, samples, seed, nodes = show.parameters(
-    beta=beta, k=k, hours=hours, samples=samples, seed=seed, nodes=nodes
+beta, k, hours, samples, seed, nodes, willingness = show.parameters(
+    beta=beta,
+    k=k,
+    hours=hours,
+    samples=samples,
+    seed=seed,
+    nodes=nodes,
+    willingness=willingness,
 )
 RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
 
@@ -51,7 +58,8 @@ def one_fleet(market):
 # %% [markdown]
 # ## The rules side by side
 #
-# Here are two fixed markets of three zones, each solved to global optimality under each rule.
+# Here are three [fixed markets](claims.ipynb#the-markets) of three or four zones, each solved to global optimality
+# under each rule.
 
 
 # %%
@@ -63,12 +71,18 @@ def profits(market):
     }
 
 
-names = ["hv_priority_wins", "av_priority_wins"]
-pair = pd.DataFrame({name: profits(getattr(examples, name)) for name in names})
-show.table(pair, "two-markets", digits=5)
+names = ["hv_priority_wins", "av_priority_wins", "rules_differ_by_a_fifth"]
+fixed = pd.DataFrame({name: profits(getattr(examples, name)) for name in names})
+show.table(fixed, "two-markets", digits=5)
 
-# %% [markdown]
-# Either rule can win. To see where they differ, follow the first market as AVs get dearer.
+# %% tags=["remove-input"]
+ruled = fixed.loc[list(RULES.values())]
+gaps = 1 - ruled.min() / ruled.max()
+show.text(
+    f"Either rule can win. The worst rule earns {gaps.iloc[0]:.1%} less than the best in the first market,",
+    f"{gaps.iloc[1]:.1%} less in the second, and **{gaps.iloc[2]:.0%} less in the third**.",
+    "To see where they differ, follow the first market as AVs get dearer.",
+)
 
 # %% tags=["hide-input"]
 market = examples.hv_priority_wins
@@ -158,69 +172,88 @@ show.text(
 )
 
 # %% [markdown]
-# ## How often, and by how much
+# ## How far they can differ
 #
-# We draw random networks of three or four zones, and put $k$ at a random point inside each one's band. That is the
-# only place where the rules can differ, so this is a hard test for them.
+# By the sandwich, no rule costs more than the **gain from mixing**: the profit of free dispatch less that of the better
+# single fleet. The two proofs above also bound that gain.
+#
+# > **The gain from mixing** is at most $\big(\sqrt{2-\beta} - 1\big)/2$ times the cost of the vehicles under free
+# > dispatch, on any network.
+#
+# *Proof.* Let the drivers cost $D$ and the AVs cost $E$ in the free-dispatch optimum, with $k$ inside the band. Handing
+# the drivers' rides to AVs loses at most $(bk - 1)\,D$, where $b = 2 - \beta$. Handing the AVs' rides to drivers loses
+# at most $(1/k - 1)\,E$. The gain is no more than either loss, and so no more than their geometric mean. Now
+#
+# $$
+# (bk - 1)(1/k - 1) = b + 1 - bk - 1/k \le \big(\sqrt b - 1\big)^2,
+# $$
+#
+# since $bk + 1/k \ge 2\sqrt b$. And $\sqrt{DE} \le (D + E)/2$. ∎
+#
+# So the rules are close if drivers stay long, or if vehicles cost little beside the profit. The third market has
+# neither comfort. Most of its drivers quit after one ride, and its vehicles eat most of its fares.
+
+
+# %%
+def gap_and_bound(market, by_rule):
+    """The gap between the rules, and its bound, in % of the best rule's profit."""
+    free = mav.solve(market)
+    cost = market.w * free.hv_fleet.sum() + market.s * free.av_fleet.sum()
+    bound = cost * (np.sqrt(2 - market.beta) - 1) / 2
+    return {
+        "vehicles' cost / profit": cost / free.profit,
+        "gap (%)": 100 * (1 - min(by_rule) / max(by_rule)),
+        "bound (%)": 100 * bound / max(by_rule),
+    }
+
+
+rows = [gap_and_bound(getattr(examples, name), ruled[name]) for name in names]
+show.table(pd.DataFrame(rows, index=names), "gain-bound", digits=2)
+
+# %% [markdown]
+# ### On random networks
+#
+# We draw markets of three or four zones, with uniform willingness and $k$ at a random point of each one's band. They
+# come from four families, each harder than the last: dense networks, then sparse ones, then zones that also differ in
+# size by up to 300 times, and then drivers who also cost 70% to 95% of the highest fare.
 
 # %%
 rng, rows = np.random.default_rng(seed), []
-for _ in range(samples):
-    market = mav.Market(examples.random_network(rng.integers(3, 5), rng), beta, k=1)
-    low, high = mav.thresholds(market)
-    market = market.replace(k=rng.uniform(low, high))
-    found = {rule: search(market, rule, nodes=5000) for rule in RULES}
-    row = {
-        "band": high - low,
-        "free": mav.solve(market).profit,
-        "proved": all(r.optimal for r in found.values()),
-    }
-    rows.append(row | {rule: result.profit for rule, result in found.items()})
+for number in range(samples):
+    family = examples.FAMILIES[number % 4]
+    market = examples.random_market(family, rng.integers(3, 5), beta, rng)
+    found = [search(market, rule, nodes=5000) for rule in RULES]
+    row = {"family": family, "proved": all(result.optimal for result in found)}
+    rows.append(row | gap_and_bound(market, [result.profit for result in found]))
 draws = pd.DataFrame(rows)
 
 # %% tags=["hide-input"]
-inside = draws.query("band > 1e-9 and proved")
-loss = 100 * (1 - inside[list(RULES)].div(inside["free"], axis=0)).clip(lower=0)
-lead = inside["hv"] / inside["av"] - 1
-show.text(
-    f"Of {samples} networks, {(draws['band'] > 1e-9).sum()} have a mixed band, and on {len(inside)} of those all three",
-    f"optima were proved. HV priority earns more than AV priority on {(lead > 1e-6).sum()} of them, less on",
-    f"{(lead < -1e-6).sum()}, and the same, to one part in a million, on {(lead.abs() <= 1e-6).sum()}.",
-    f"The largest difference between the two is {lead.abs().max():.2%} of profit."
-    if len(inside)
-    else "",
-)
-figure, axes = plots.new_figure()
-for rule, name in RULES.items():
-    axes.step(
-        np.arange(1, len(loss) + 1),
-        np.sort(loss[rule]),
-        where="mid",
-        label=name,
-        **plots.LINES[rule],
-    )
-axes.set(
-    xlabel="networks, sorted by each rule's loss",
-    ylabel="loss against free dispatch (%)",
-)
-axes.legend(frameon=False)
-show.figure(
-    figure,
-    "random-networks",
-    caption=f"What each rule costs. No loss exceeds {loss.to_numpy().max(initial=0):.2f}% of profit.",
-    alt="A step curve of the sorted losses for each of the three rules.",
-)
+draws["gap (%)"] = draws["gap (%)"].where(draws["proved"], 0)
+families = draws.groupby("family", sort=False)
+summary = {
+    "markets": families.size(),
+    "all optima proved": families["proved"].sum(),
+    "rules differ": families["gap (%)"].agg(lambda gap: (gap > 1e-4).sum()),
+    "largest gap (%)": families["gap (%)"].max(),
+    "largest bound (%)": families["bound (%)"].max(),
+}
+show.table(pd.DataFrame(summary), "random-networks", digits=2)
 
 # %% [markdown]
+# The rules count as different if all three optima are proved, and two are a part in a million apart. A sample shows
+# what is usual, and not what is possible. A gap like the third market's is rare.
+#
 # ## On Manhattan
 #
 # We take the trips between different zones of [Manhattan](manhattan.ipynb), scaled so that the average zone has one
 # potential rider. The library first tries the free-dispatch optimum. If that breaks the rule, the solver SCIP searches
-# for the best equilibrium and proves a **bound** that no equilibrium can exceed.
+# for the best equilibrium and proves a **bound** that no equilibrium can exceed. It splits the problem into cases,
+# called nodes, and we stop it after `nodes` of them. The riders here have this run's `willingness`.
 
 # %%
 core = mav.manhattan(hours).core()
-city = mav.Market(mav.Network(core.A, core.theta / core.theta.mean()), beta, k)
+scaled = mav.Network(core.A, core.theta / core.theta.mean())
+city = mav.Market(scaled, beta, k, willingness=willingness)
 results = {"free dispatch": mav.solve(city)}
 results |= {name: search(city, rule, nodes) for rule, name in RULES.items()}
 
@@ -232,14 +265,14 @@ table = pd.DataFrame.from_dict(
     rows, orient="index", columns=["regime", "profit", "bound", "proved optimal"]
 )
 show.table(table, "manhattan", digits=5)
-shortfall = 1 - table["profit"].min() / table["profit"].max()
+worst, free = table["profit"].min(), table["profit"].max()
 show.text(
     f"The better single fleet earns {one_fleet(city):.5f}.",
-    f"The largest loss against free dispatch is at most {shortfall:.2%}."
-    if shortfall > 1e-6
+    f"The largest loss against free dispatch is about {100 * (1 - worst / free):.2g}%."
+    if worst < free * (1 - 1e-6)
     else "All rules earn the same.",
     *(
-        f"After {nodes} nodes the search for the *{name}* optimum is still open, with a gap of {r.gap:.2%}."
+        f"The *{name}* optimum is not proved. It may lie up to {100 * r.gap:.2g}% above the profit shown."
         for name, r in results.items()
         if not r.optimal
     ),
@@ -250,8 +283,8 @@ show.text(
 #
 # - The rules are equivalent on the paper's star networks, and on any network outside the mixed band.
 # - Inside the band either rule can win, so Theorems 3 and 4 do not hold on every network.
-# - A rule can cost no more than the gain from mixing. Where that gain is small, the paper's conclusion is a good
-#   approximation.
+# - A rule can cost no more than the gain from mixing. With loyal drivers and a fair margin that is little, and the
+#   paper's conclusion is a good approximation. With high turnover and a thin margin it can be a fifth of the profit.
 #
 # ## Exercises
 
@@ -297,28 +330,54 @@ print("(13) provably beats (17):", first.lower > second.upper)
 # problem.
 
 # %% [markdown] tags=["solution"]
-# **Solution.** The loss is at most the gain from mixing, and a sweep across the band gives that.
+# **Solution.** The loss is at most the gain from mixing. The largest gain on a grid is no bound, for the peak can lie
+# between its points. So first find the $k$ at which the two single fleets earn the same. Beyond it the gain only falls,
+# since the drivers' profit is constant and that of free dispatch never rises.
+#
+# Before it, bound each step of a grid. Free dispatch is convex in $k$, so it lies below its chord. AVs alone earn at
+# least what the plan at the step's right end would, which is linear in $k$. The ratio of two lines is lowest at an end.
 
 # %% tags=["solution"]
-swept = mav.sweep(city, k=np.linspace(*mav.thresholds(city), 41)).set_index("k")
-alone = swept[["hv_only_profit", "av_only_profit"]].max(axis=1)
-at_risk = 1 - alone / swept["profit"]
-print(f"on this grid, at most {at_risk.max():z.2%}, at k = {at_risk.idxmax():.3f}")
+from scipy.optimize import brentq
+
+
+def avs_alone(k):
+    return mav.solve(city.replace(k=k), fleet="av")
+
+
+low, high = mav.thresholds(city)
+if high - low < 1e-6:
+    print("the band is empty, so no rule costs anything")
+else:
+    drivers = mav.solve(city, fleet="hv").profit
+    crossing = brentq(lambda k: avs_alone(k).profit - drivers, low, high)
+    grid, step = np.linspace(low, crossing, 21, retstep=True)
+    best = mav.sweep(city, k=grid)["profit"].to_numpy()
+    plans = [avs_alone(k) for k in grid[1:]]
+    at_right = np.array([plan.profit for plan in plans])
+    at_left = at_right + city.w * step * np.array(
+        [plan.av_fleet.sum() for plan in plans]
+    )
+    kept = min((at_right / best[1:]).min(), (at_left / best[:-1]).min())
+    print(f"at k = {crossing:.4f}, one fleet loses {1 - drivers / best[-1]:.4%}")
+    print(f"at no k can a rule lose more than {1 - kept:.4%}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): Is the lower bound tight?**
-# Look for a network on which drivers are used at a $k$ just above $1/(2-\beta)$. The proof says what it needs: no
-# driver idle, and every AV that took over a ride arriving where it is spare.
+# Look for a network on which drivers are used at a $k$ just above $1/(2-\beta)$. The proof says what it needs: a driver
+# who is never idle, and whose every ride would leave an AV where it is spare.
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Try a long one-way chain whose riders thin out by a factor $\beta$ at each step. Drivers leave at just
-# the rate at which they stop being needed, while AVs pile up. If everyone is served, fares cannot soften the imbalance,
-# and the band's lower end approaches the bound as the chain grows.
+# **Solution.** Let a busy zone send its riders into a loop that they almost never leave. AVs are short in that zone and
+# spare in the loop, so their multipliers $\mu$ are 0 and 1. A driver who joins at the busy zone saves $2s$ on the first
+# ride, and $s$ on each later one in the loop. Over a lifetime that is $s + s/(1-\beta)$, against a cost of
+# $w/(1-\beta)$. The two are equal at $k = 1/(2-\beta)$.
 
 # %% tags=["solution"]
-print(f"the bound is k = {1 / (2 - 0.8):.4f}")
-for length in (2, 5, 10, 30):
-    chain = mav.Network.from_trips(np.diag(0.8 ** np.arange(length - 1), k=1))
-    thinning = mav.Market(chain, beta=0.8, k=1, willingness=mav.Pareto(1, 2))
-    low, _ = mav.thresholds(thinning)
-    print(f"{length:2} zones: drivers come in at k = {low:.4f}")
+tight = examples.floor_is_tight
+low, _ = mav.thresholds(tight)
+print(tight.network.A, "with θ =", tight.network.theta)
+print("μ =", mav.solve(tight.replace(k=low), fleet="av").multipliers[1].round(3))
+print(
+    f"drivers come in at k = {low:.5f}, and the bound is {1 / (2 - tight.beta):.5f}"
+)

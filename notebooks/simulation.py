@@ -21,6 +21,7 @@ k = 0.9
 omega = 1.0
 riders = 20000
 seed = 0
+willingness = "uniform:1"
 
 # %% tags=["hide-input"]
 import mixedav as mav
@@ -29,8 +30,8 @@ import pandas as pd
 from mixedav import plots
 from mixedav.compendium import show
 
-beta, k, omega, riders, seed = show.parameters(
-    beta=beta, k=k, omega=omega, riders=riders, seed=seed
+beta, k, omega, riders, seed, willingness = show.parameters(
+    beta=beta, k=k, omega=omega, riders=riders, seed=seed, willingness=willingness
 )
 RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
 
@@ -43,15 +44,22 @@ RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
 # 1. New drivers and potential riders appear in each zone, as Poisson counts.
 # 2. Each rider draws a willingness to pay, and asks for a ride if it reaches the fare.
 # 3. The priority rule matches riders to vehicles. A rider who finds none is lost.
-# 4. A hired vehicle goes to its rider's random destination, and its driver is paid. An idle one follows the solved
-#   empty moves, or waits if the solution has none from its zone.
-# 5. Each driver quits with probability $1 - \beta$.
+# 4. A hired vehicle goes to its rider's random destination, and its driver is paid.
+# 5. Spare vehicles are sent to restore the plan. The platform counts the vehicles already heading for each zone, and
+#    sets them against the number that the plan keeps there. It shares out each fleet's spare vehicles in proportion to
+#    the shortages, among the zones in which that fleet has rides.
+# 6. Each driver quits with probability $1 - \beta$.
+#
+# Step 5 matters. Chance leaves vehicles spare in zones where the plan has none, and so no move for them. If they waited
+# there, they would take the other fleet's rides, and the market could settle somewhere else.
 #
 # None of the model's balance or earnings equations appears in this. If the averages match them, that is evidence for
 # both the equations and the solvers. We use the three zones of [the model](model.ipynb), and start with no drivers.
 
 # %%
-market = mav.examples.hv_priority_wins.replace(beta=beta, k=k, omega=omega)
+market = mav.examples.hv_priority_wins.replace(
+    beta=beta, k=k, omega=omega, willingness=willingness
+)
 solved = {rule: mav.solve(market, rule) for rule in RULES}
 
 warm_up = min(round(8 / (1 - beta)), 400)
@@ -120,6 +128,7 @@ percent = 100 * pd.DataFrame(runs).T.div(targets.where(targets > 0), level=0)
 means = percent.groupby(level=[0, 1]).mean()
 errors = 2.57 * percent.groupby(level=[0, 1]).sem()  # Student's t for six runs
 
+# %% tags=["hide-input"]
 figure, panels = plots.new_figure(2, 2, height=5.2, sharex=True)
 TITLES = {
     "hv_fleet": "drivers",
@@ -166,16 +175,28 @@ show.table(
     "largest",
     1,
 )
-show.text(
-    f"With {riders:,} potential riders a period, every average is within {(largest - 100).abs().max().max():.1f}%"
-    " of the steady state."
-    if largest.notna().any(axis=None)
-    else "Nobody is served in the steady state, and nobody is in the simulation.",
-    f"At this β, {beta**warm_up:.0%} of the drivers' build-up is still to come after the warm-up, so these runs have"
-    " not settled."
-    if beta**warm_up > 0.01 and targets["hv_fleet"].any()
-    else "",
-)
+worst = (largest - 100).abs().max().max()
+plan, scale = solved["hv"], riders / market.network.theta.sum()
+if np.isnan(worst):
+    show.text(
+        "Nobody is served in the steady state, and nobody is in the simulation."
+    )
+elif worst <= 5:
+    show.text(
+        f"With {riders:,} potential riders a period, every average is within {worst:.1f}% of the steady state."
+    )
+elif beta**warm_up > 0.01 and targets["hv_fleet"].any():
+    show.text(
+        f"At this β, {beta**warm_up:.0%} of the drivers' build-up is still to come after the warm-up, so these runs",
+        "have not settled, and cannot test the steady state.",
+    )
+else:
+    show.text(
+        f"With {riders:,} potential riders a period, an average is off by as much as {worst:.0f}%, so **the steady",
+        "state does not describe this market**. Small counts and thin margins both magnify chance. Under HV priority",
+        f"the plan has {scale * plan.hv_rides.sum():,.0f} rides a period by HV and {scale * plan.av_rides.sum():,.0f}",
+        f"by AV, and keeps {plan.profit / (plan.price @ plan.demand):.1%} of the fares as profit.",
+    )
 
 # %% [markdown]
 # ## What a small market loses
@@ -193,10 +214,48 @@ show.table(lost.rename_axis("% of rides lost, by size"), "lost-rides", digits=1)
 # rides all happen, so in a small one they earn less than $\omega$. The simulation keeps recruiting them regardless. A
 # real platform would have to pay more.
 #
+# ## Two harder markets
+#
+# Those three zones are well connected. Here are two [fixed markets](claims.ipynb#the-markets) that are sparse, each
+# with $k$ inside its band, and with ten times as many riders. The second also has a thin margin.
+
+# %%
+harder = {
+    "program_34_falls_short, k = 0.89": mav.examples.program_34_falls_short.replace(
+        k=0.89
+    ),
+    "rules_differ_by_a_fifth": mav.examples.rules_differ_by_a_fifth,
+}
+many = min(10 * riders, 200_000)
+
+
+def profit_share(market, rule):
+    result = mav.solve(market, rule)
+    run = mav.simulate(result, many, periods=80, seed=seed)
+    return 100 * run["profit"].iloc[40:].mean() / result.profit
+
+
+shares = {
+    title: {name: profit_share(hard, rule) for name, hard in harder.items()}
+    for rule, title in RULES.items()
+}
+
+# %% tags=["remove-input"]
+show.table(pd.DataFrame(shares).rename_axis("% of steady profit"), "harder", 1)
+thin = mav.solve(harder["rules_differ_by_a_fifth"], "hv")
+show.text(
+    f"These are single runs with {many:,} potential riders a period. In the second market only",
+    f"{thin.demand.sum() / thin.market.network.theta.sum():.0%} of them ride, and each 1% of fares lost is",
+    f"{thin.price @ thin.demand / thin.profit:.0f}% of the profit. It needs many more riders to come as close.",
+)
+
+# %% [markdown]
 # ## What to take away
 #
-# - The steady state is the limit of a large market, under each of the three rules.
-# - It is optimistic for a small one, for the platform and for its drivers.
+# - In the markets tried here, the averages approach the steady state as the market grows, under each rule. That is
+#   evidence, and no proof that every network settles there.
+# - It takes a policy for spare vehicles, which the steady state does not supply.
+# - The steady state is optimistic for a small market or a thin margin, for the platform and for its drivers.
 #
 # ## Exercises
 
@@ -211,7 +270,9 @@ show.table(lost.rename_axis("% of rides lost, by size"), "lost-rides", digits=1)
 
 # %% tags=["solution"]
 print("99% after", int(np.ceil(np.log(0.01) / np.log(beta))), "periods")
-drivers = mav.solve(market.replace(omega=1), "hv", fleet="hv")
+drivers = mav.solve(
+    mav.examples.hv_priority_wins.replace(beta=beta), "hv", fleet="hv"
+)
 fleet = mav.simulate(drivers, riders, periods=5, seed=seed)["hv_fleet"].iloc[-1]
 share = fleet / drivers.hv_fleet.sum()
 print(f"in period 5: predicted {1 - beta**5:.3f}, simulated {share:.3f}")
@@ -238,9 +299,9 @@ print(f"slope {np.polyfit(np.log(scales), np.log(losses), 1)[0]:.2f}")
 # In the same market, keep the policy that was solved for HV priority, but match riders by AV priority. Who notices?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Everyone does. Drivers lose rides to the AVs, and earn far less than the $\omega$ that they joined for.
-# The platform loses too, because its vehicles no longer end up where the plan needs them. Fares, pay, empty moves and
-# the rule are one policy.
+# **Solution.** The drivers do. They lose rides to the AVs, and earn far less than the $\omega$ that they joined for.
+# Riders lose a little, since fewer find a vehicle. The platform saves more in pay than it loses in fares, but only
+# because the simulation keeps recruiting drivers who would no longer come. Fares, pay and the rule are one policy.
 
 # %% tags=["solution"]
 from dataclasses import replace
@@ -248,5 +309,5 @@ from dataclasses import replace
 for rule in ("hv", "av"):
     run = mav.simulate(replace(fixed, priority=rule), 10_000, 150, seed).iloc[50:]
     earnings = run["leavers_pay"].sum() / run["leavers"].sum()
-    profit = run["profit"].mean()
-    print(f"{RULES[rule]}: profit {profit:.3f}, lifetime earnings {earnings:.3f}")
+    rides, profit = run[["rides", "profit"]].mean()
+    print(f"{RULES[rule]}: {earnings = :.3f}, {rides = :.3f}, {profit = :.3f}")

@@ -12,8 +12,9 @@
 # At what cost do AVs replace drivers, and is the change sudden? For one family of networks the paper answers in closed
 # form.
 #
-# This chapter reproduces its Figure 1, derives the theorem for any outside option $\omega$, and extends it to any
-# network. Afterwards you will be able to say why a platform may hire drivers who cost more than AVs.
+# This chapter states that theorem and reproduces the paper's Figure 1. Then come two results of ours: the theorem for
+# any outside option $\omega$, and its thresholds on any network.
+# Afterwards you will be able to say why a platform may hire drivers who cost more than AVs.
 
 # %% tags=["parameters", "remove-input"]
 n = 3
@@ -42,7 +43,8 @@ n, xi, beta, omega, k = show.parameters(n=n, xi=xi, beta=beta, omega=omega, k=k)
 # $$
 #
 # At $\xi = 0$ everyone in a leaf heads for the hub, and vehicles pile up there. At $\xi = 1$ the network is complete
-# and balanced. Every zone has one potential rider, with willingness to pay uniform on $[0, 1]$.
+# and balanced. Every zone has one potential rider, with willingness to pay uniform on $[0, 1]$. This family of
+# networks, too, is due to Bimpikis, Candogan and Saban.
 
 # %% tags=["hide-input"]
 figure, panels = plots.new_figure(1, 3, height=1.9)
@@ -57,20 +59,148 @@ show.figure(
 )
 
 # %% [markdown]
-# ## The theorem and Figure 1
+# ## The theorem
 #
-# Take $\omega = 1$, as the paper's formulas do without saying so, and let
-#
-# $$
-# k_1 = \frac{1 + \beta c_1}{1 + c_1} .
-# $$
+# Take $\omega = 1$, as the paper's formulas do without saying so. Then $w = 1 - \beta$ and $s = k(1 - \beta)$. A
+# dagger, †, marks what we corrected; [the claims](claims.ipynb#misprints) have the printed forms.
 #
 # > **Theorem 5.** As $k$ rises, the platform uses AVs alone, then possibly both fleets, then drivers alone. Drivers
 # > come in at $k_1$ if $k_3 \ge k_1$, and at $k_4$ otherwise. The last AVs go at $k_2$.
 #
-# The paper gives $k_2$, $k_3$ and $k_4$ as longer formulas in $n$, $c_1$ and $\beta$. `star.constants` has them as
-# printed, and [the derivation below](#the-derivation-for-any-ω) folds them into one line. Figure 1 shows $n = 3$ and
-# $\xi = 0.2$ for two values of $\beta$.
+# Below $k_3$, AVs working alone are so cheap that some leave the hub empty. Three of the constants are
+#
+# $$
+# \begin{aligned}
+# k_1 &= \frac{1 + \beta c_1}{1 + c_1}, \\
+# k_3 &= \frac{m c_1 - 1}{(1-\beta)\, m c_1 (1 + c_1)}, \\
+# k_4 &= \frac{1 + (1+\beta) c_1 + \beta m c_1^3}{(1 + c_1)(1 + \beta m c_1^2)} .
+# \end{aligned}
+# $$
+#
+# The test $k_3 \ge k_1$ is the same as $\beta m c_1 (1 - c_1 + \beta c_1) \ge 1$, and $k_3 < k_1$ is its opposite†.
+#
+# The last constant depends on what drivers working alone do at the hub. In **case 1** the hub is short of them, and
+# some join there. In **case 2** the fares balance it exactly. In **case 3** some leave it empty. Two values of $\xi$
+# divide the cases. We call the upper one $\xi_0$; the paper calls the lower one $\beta_{\text{lim}}$.
+#
+# $$
+# \begin{aligned}
+# \xi_0 &= \frac{\beta m - 1}{\beta (m - 1)}, \\
+# \beta_{\text{lim}} &= m\,\frac{\beta(1 - 2\beta) + \sqrt{\beta^2 - 4(1-\beta)/m}}{2\beta(1-\beta)(m-1)} .
+# \end{aligned}
+# $$
+#
+# Take $\beta_{\text{lim}} = 0$ if this is negative, or has no real root†. Then
+#
+# | case | when | $k_2$ |
+# |---|---|---|
+# | 1 | $\xi \ge \xi_0$ | $1$ |
+# | 2 | $\beta_{\text{lim}} \le \xi < \xi_0$ | $\dfrac{1+(1+\beta)c_1+\beta^2 m c_1^3}{(1+c_1)(1+\beta^2 m c_1^2)}$ |
+# | 3 | $\xi < \beta_{\text{lim}}$ | $k_1$, so the band is empty |
+#
+# The cases are right if $n \le 9$ or $\beta \ge 1/2$. Otherwise
+# [case 3 can be too wide](claims.ipynb#a-gap-in-theorem-5).
+#
+# ### The four regions
+#
+# The thresholds cut the plane of $\xi$ and $k$ into four **regions**, each with its own formulas.
+
+# %% tags=["hide-input"]
+mixes = np.linspace(0, 1, 201)
+curves = pd.DataFrame([star.constants(3, mix, 0.8) for mix in mixes])
+drivers_come = curves["k1"].where(curves["k3"] >= curves["k1"], curves["k4"])
+all_hired = np.clip(curves["k3"], 0.7, drivers_come)
+edges = [0.7, all_hired, drivers_come, curves["k2"], 1.05]
+shades = [("av", 0.4), ("av", 0.15), ("mixed", 0.35), ("hv", 0.2)]
+labels = {
+    "4: AVs, some empty": (0.02, 0.78),
+    "3: AVs,\nnone empty": (0.73, 0.82),
+    "2: both": (0.5, 0.938),
+    "1: drivers": (0.02, 1.0),
+    "k₁": (0.3, 0.89),
+    "k₂": (0.42, 0.965),
+    "k₃": (0.61, 0.74),
+    "k₄": (0.78, 0.935),
+}
+
+figure, axes = plots.new_figure(height=3.6)
+for (fleet, alpha), below, above in zip(shades, edges[:-1], edges[1:], strict=True):
+    axes.fill_between(mixes, below, above, color=plots.COLORS[fleet], alpha=alpha)
+for edge in edges[1:4]:
+    axes.plot(mixes, edge, color="0.2", linewidth=1)
+for label, place in labels.items():
+    axes.text(*place, label)
+axes.set(xlim=(0, 1), xlabel="ξ, from star to complete")
+axes.set(ylim=(0.7, 1.05), ylabel="k")
+show.figure(
+    figure,
+    "regions",
+    caption="The four regions for n = 3 and β = 0.8. The mixed one closes at both ends of the family.",
+    alt="The plane of ξ and k. Drivers are at the top and AVs at the bottom, with a thin mixed region between.",
+)
+
+# %% [markdown]
+# Index 1 is the hub and index 2 is any leaf. Demand is $d = 1 - p$, and flows that are not given are zero.
+#
+# **Region 1, drivers alone.** Here $x = d$, apart from the idle drivers of case 3. In case 1,
+#
+# $$
+# \begin{aligned}
+# p_1 = p_2 &= 1 - \beta/2, \\
+# \delta_1 &= \beta (1 - \beta m c_1)/2, \ \dagger \\
+# \delta_2 &= \beta \big(1 - \beta/m - \beta(1 - c_1)\big)/2. \ \dagger
+# \end{aligned}
+# $$
+#
+# In case 2,
+#
+# $$
+# p_2 = 1 - \frac{\beta (1 + \beta c_1)}{2 (1 + \beta^2 m c_1^2)}, \qquad d_1 = \beta m c_1 d_2 .
+# $$
+#
+# In case 3 the hub has $x_1 = \beta m c_1 d_2$ drivers, and
+#
+# $$
+# \begin{aligned}
+# p_1 &= 1/2, \\
+# p_2 &= 1 - \beta (1 - c_1 + \beta c_1)/2, \\
+# y_{12} &= \beta c_1 d_2 - 1/(2m).
+# \end{aligned}
+# $$
+#
+# In both of these cases $\delta_2 = \big(1 - \beta(1 - c_1) - \beta^2 c_1\big)\,d_2$. †
+#
+# **Region 2, both fleets.** No vehicle is idle, so $z = d - x$.
+#
+# $$
+# \begin{aligned}
+# p_1 &= \frac{k(1 + c_1) + (1-\beta)c_1 - 1}{2 c_1}, \\
+# p_2 &= 1 - \beta \big(k(1 + c_1) - c_1\big)/2, \ \dagger \\
+# x_2 &= \frac{m c_1 d_2 - d_1}{(1-\beta)\, m c_1}, \qquad x_1 = \beta m c_1 x_2, \\
+# \delta_2 &= \big(1 - \beta(1 - c_1)\big)\,x_2 - \beta x_1/m .
+# \end{aligned}
+# $$
+#
+# **Region 3, AVs alone and none empty.** The fares balance the hub, and $z = d$.
+#
+# $$
+# p_2 = 1 - \frac{(1 + c_1)(1 - s)}{2 (1 + m c_1^2)}, \qquad d_1 = m c_1 d_2 .
+# $$
+#
+# **Region 4, AVs alone and some empty.** A spare AV costs nothing, so the hub's fare is the one that maximises revenue.
+#
+# $$
+# \begin{aligned}
+# p_1 &= 1/2, & p_2 &= \big(1 + (1 + c_1)s\big)/2, \\
+# z_1 &= m c_1 d_2, & z_2 &= d_2, \\
+# r_{12} &= c_1 d_2 - 1/(2m).
+# \end{aligned}
+# $$
+#
+# ## Figure 1
+#
+# The paper's figure has $n = 3$, $\xi = 0.2$ and two values of $\beta$. `star.constants` computes the five constants,
+# and `star.solution` the fares and flows.
 
 # %%
 printed = {f"β = {b}": star.constants(3, 0.2, b) for b in (0.8, 0.95)}
@@ -115,6 +245,7 @@ def profit_figure(n, xi, beta, omega=1.0):
     return figure
 
 
+# %% tags=["hide-input"]
 k1, k2 = constants.iloc[0, :2]
 show.figure(
     profit_figure(3, 0.2, 0.8),
@@ -224,8 +355,8 @@ show.slider(
 # If $\lambda(1)$ is clipped at 1, AVs are still leaving the hub empty at $K(1) = k_1$. The fleets tie there, and
 # drivers come in with a jump. That is the case in Figure 1.
 #
-# For $\omega = 1$, $K(1)$ is the paper's $k_1$ or $k_4$. And $K(\beta)$ is its $k_2$, except on large stars with
-# $\beta < 1/2$, where [the printed $k_2$ can be too low](claims.ipynb#a-gap-in-theorem-5).
+# For $\omega = 1$, $K(1)$ is the paper's $k_1$ or $k_4$, and $K(\beta)$ is its $k_2$. Cases 1 and 3 are those in which
+# $\lambda(\beta)$ is clipped at 0 and at 1.
 #
 # ## Your star
 
@@ -245,9 +376,7 @@ table = closed_form(n, xi, beta, costs, omega).assign(
 alone = table[["hv_only_profit", "av_only_profit"]].max(axis=1)
 if band[1] > band[0]:
     regimes = f"the fleet is mixed from k = {band[0]:.4f} to k = {band[1]:.4f}"
-    regimes += (
-        f", and mixing gains up to about {(table['profit'] / alone - 1).max():.3%}"
-    )
+    regimes += f", and mixing gains up to about {100 * (table['profit'] / alone - 1).max():.2g}%"
 else:
     after = (
         "drivers take over"
@@ -264,6 +393,8 @@ show.table(
     hub_and_leaf[["price", "hv_rides", "hv_fleet", "av_rides", "av_fleet"]],
     "solution",
 )
+
+# %% tags=["hide-input"]
 if (n, xi, beta, omega) != (3, 0.2, 0.8, 1):  # That one is Figure 1.
     show.figure(
         profit_figure(n, xi, beta, omega),
@@ -329,8 +460,8 @@ show.figure(
 # the fare. Where all ride, $u$ is not unique, and the library solves a linear program for it.)
 #
 # The drivers-only optimum does not depend on $k$, so the upper end is the cost at which the best AV tour breaks even.
-# The AV-only optimum moves with $k$, so the lower end is the root of an equation in $k$. `mav.thresholds` computes
-# both.
+# The AV-only optimum moves with $k$, so the lower end is the first $k$ at which the best driver's tour breaks even.
+# `mav.thresholds` computes both.
 
 # %%
 market = mav.Market(mav.star_to_complete(n, xi), beta, k, omega)
@@ -338,14 +469,38 @@ both = pd.DataFrame([mav.thresholds(market), band], ["from the dual", "formula"]
 show.table(both, "thresholds", digits=8)
 
 # %% [markdown]
-# The root search assumes that the values of $k$ at which AVs alone are optimal form an interval. On stars we proved
-# that above. On other networks we have found no exception, but have no proof.
+# ### A band with a hole in it
+#
+# On a star the fleet is mixed all through the band. Elsewhere it need not be. In this fixed market of five zones,
+# drivers come in, go again, and come back.
+
+# %%
+holed = mav.examples.two_bands
+ends = mav.thresholds(holed)
+swept = mav.sweep(holed, k=[0.74, 0.755, 0.77, 0.785, 0.87]).set_index("k")
+print(f"the band runs from {ends.av_only_below:.4f} to {ends.hv_only_above:.4f}")
+
+# %% tags=["hide-input"]
+with_avs = [mav.solve(holed.replace(k=cost), fleet="av") for cost in swept.index]
+swept["μ in zone 4, AVs alone"] = [found.multipliers[1, 3] for found in with_avs]
+shown = swept[["regime", "hv_fleet", "av_fleet", "μ in zone 4, AVs alone"]]
+show.table(shown, "two-bands")
+
+# %% [markdown]
+# All of zone 5's riders go to zone 4, where AVs are spare at first. That is a one-way street, on which drivers win
+# above $k = (1 + \beta)/2$, here 0.75. But dearer AVs mean higher fares and fewer arrivals in zone 4. Its surplus
+# vanishes, its multiplier $\mu$ falls below 1, and drivers lose their edge. They return later, on the busier trips.
+#
+# So it is not enough to find some $k$ at which drivers break even. To prove that it has the first, `mav.thresholds`
+# joins the AV-only optima at two values of $k$ by a straight line, and their multipliers likewise. Every point between
+# is a plan with a bound, and the gap between the two limits what mixing could gain there. It halves the intervals until
+# that is about one part in $10^8$ of the AVs' cost, and warns if it cannot.
 #
 # ## What to take away
 #
 # - Drivers can beat cheaper AVs, because turnover rebalances the fleet for nothing.
 # - In the mixed band, the split between fleets does the work of empty moves, and no vehicle on a star is idle.
-# - The band lies between $1/(2-\beta)$ and 1, and it may be empty.
+# - The band lies between $1/(2-\beta)$ and 1. It may be empty, and off the stars it may have holes.
 #
 # ## Exercises
 
@@ -386,9 +541,10 @@ for size, stay in (3, 0.3), (7, 0.9), (50, 0.5):
 # riders at the leaves, and to drivers?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** The platform gains, as it must. Riders at the hub gain and riders at the leaves lose: AVs pile up at the
-# hub more than drivers do, so the fares move apart. Drivers lose their jobs, though in this model each was earning only
-# the outside option.
+# **Solution.** The platform gains, as it must. Riders at the hub gain and riders at the leaves lose. A driver who
+# reaches the hub may quit, but every AV stays, so it takes a wider gap in fares to clear the hub. By $k = 0.90$ even
+# that is not enough, and AVs are idle there. Drivers lose their jobs, though in this model each was earning only the
+# outside option.
 
 # %% tags=["solution"]
 outcomes = {}
@@ -400,6 +556,7 @@ for cost in (0.93, 0.91, 0.90):
         "leaf fare": found.price[1],
         "riders' surplus": found.consumer_surplus,
         "drivers": found.hv_fleet.sum(),
+        "idle at the hub": found.hv_fleet[0] + found.av_fleet[0] - found.demand[0],
     }
 show.table(pd.DataFrame(outcomes).T, "who-gains")
 
@@ -411,9 +568,14 @@ show.table(pd.DataFrame(outcomes).T, "who-gains")
 # %% [markdown] tags=["solution"]
 # **Solution.** What moves is the cost of vehicles relative to fares. When vehicles are cheap, the platform would rather
 # send them back empty than distort its fares, both multipliers are 1, and the band closes at $k_1$. When they are dear,
-# fares do the balancing, and the band moves towards 1.
+# fares do the balancing. The hub's multipliers fall, turnover has less to offer, and the band moves towards 1.
 
 # %% tags=["solution"]
 for option in (0.5, 1, 2, 4):
-    low, high = star.thresholds(3, 0.2, 0.8, option)
-    print(f"ω = {option:<3}: from {low:.4f} to {high:.4f}")
+    varied = mav.Market(mav.star_to_complete(3, 0.2), 0.8, 1, option)
+    low, high = mav.thresholds(varied)
+    mu = mav.solve(varied.replace(k=low), fleet="av").multipliers[1, 0]
+    lam = mav.solve(varied, fleet="hv").multipliers[0, 0]
+    print(
+        f"ω = {option:<3}: from {low:.4f} (μ = {mu:.2f}) to {high:.4f} (λ = {lam:.2f})"
+    )
