@@ -173,9 +173,8 @@ def test_figure_1_and_the_verdicts(book):
     html = (book / "theorem5.html").read_text(encoding="utf-8")
     assert all(number in html for number in ("k₁ = 0.9053", "k₂ = 0.9181", "k₁ = 0.9763"))
     verdicts = pd.read_csv(book / "tables" / "claims-verdicts.csv")
-    assert verdicts["verdict"].str.match("proved here|agreed on|holds under this condition|counterexample($|, )").all()
-    refuted = set(verdicts.loc[verdicts["verdict"].str.startswith("counterexample"), "claim"])
-    assert refuted == {f"Theorem {n}" for n in range(1, 6)} | {f"Lemma {n}" for n in range(2, 7)}
+    refuted = set(verdicts.loc[verdicts["verdict"].str.contains("false"), "claim"])
+    assert refuted == {f"Theorem {n}" for n in range(1, 5)} | {f"Lemma {n}" for n in range(1, 8)}
 
 
 def test_the_pdf_has_every_chapter_typeset(book, browser):

@@ -141,6 +141,10 @@ def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatc
         ("simulation", {"k": 0}, "solved regime is av-only"),
         ("simulation", {"omega": 10}, "Nobody is served"),
         ("simulation", {"beta": 0.999, "k": 2}, "have not settled"),
+        ("simulation", {"omega": 4.9}, "does not describe this market"),
+        ("priority", {"k": 0.9}, "largest loss against free dispatch"),
+        ("model", {"willingness": "pareto:1,2"}, "regime is mixed"),
+        ("manhattan", {"willingness": "uniform:0.1"}, "Nobody is served"),
     ],
     ids=str,
 )
@@ -148,7 +152,20 @@ def test_prose_at_the_edges(chapter, given, says):
     bundles = list(itertools.chain.from_iterable(cells(chapter, **given)))
     prose = " ".join(b.get("printed") or b.get("text/plain", "") for b in bundles if "text/csv" not in b)
     assert says in prose
-    assert not re.search(r"\b(nan|inf)\b", prose)
+    assert not re.search(r"\b(nan|inf)\b|\b0\.00%|within \d\d", prose)
+
+
+def test_the_most_that_a_rule_can_cost():
+    printed = "".join(shown[-1]["printed"] for shown in cells("priority"))
+    reached, bound = re.search(r"one fleet loses (.*)%\n.* more than (.*)%", printed).groups()
+    assert 0.458 <= float(reached) <= float(bound) <= 0.459
+
+
+@pytest.mark.parametrize("chapter", chapters.CHAPTERS)
+def test_no_hidden_cell_is_long(chapter):
+    notebook = jupytext.reads(chapters.source(chapter), "py:percent")
+    hidden = [cell for cell in notebook.cells if {"hide-input", "remove-input"} & set(cell.metadata.get("tags", ()))]
+    assert [cell.source[:60] for cell in hidden if len(cell.source.splitlines()) > 42] == []
 
 
 def test_labels_stay_text(tmp_path):

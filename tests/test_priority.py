@@ -8,6 +8,7 @@ from cases import CASES, with_profit
 
 import mixedav as mav
 from mixedav import paper
+from mixedav.solvers import scip
 
 RULES = ("hv", "av", "weighted")
 
@@ -98,7 +99,7 @@ def test_manhattan_is_proved_optimal(morning, priority, profit):
 
 
 def test_manhattan_weighted_reports_its_gap(morning, capfd):
-    with pytest.warns(mav.NotOptimalWarning, match="bound"):
+    with pytest.warns(mav.NotOptimalWarning, match="bound.*Raise node_limit"):
         result = solved(morning, "weighted", time_limit=None, node_limit=20)
     assert 9.1487 <= result.profit < result.bound < 9.1748
     assert not result.optimal
@@ -107,7 +108,7 @@ def test_manhattan_weighted_reports_its_gap(morning, capfd):
 
 @pytest.mark.parametrize("priority", ["av", "weighted"])
 def test_no_time_still_gives_the_better_single_fleet(morning, priority):
-    with pytest.warns(mav.NotOptimalWarning):
+    with pytest.warns(mav.NotOptimalWarning, match="Raise time_limit"):
         result = solved(morning, priority, time_limit=0)
     assert (result.profit, result.bound) == pytest.approx((9.13716, 9.17482), abs=5e-6)
 
@@ -117,3 +118,18 @@ def test_a_node_limit_repeats():
     with warnings.catch_warnings(action="ignore", category=mav.NotOptimalWarning):
         first, second = (solved(market, "weighted", time_limit=None, node_limit=3) for _ in range(2))
     assert (first.profit, first.bound) == (second.profit, second.bound)
+
+
+@pytest.mark.parametrize("priority", ["av", "weighted"])
+def test_an_error_inside_scip_still_gives_an_equilibrium(priority, monkeypatch):
+    class Failing(scip.Model):
+        def optimizeNogil(self):
+            raise Exception("SCIP: error in LP solver!")
+
+    monkeypatch.setattr(scip, "Model", Failing)
+    market, known, _ = CASES["hv_priority_wins"]
+    with pytest.warns(mav.NotOptimalWarning, match="error in LP solver.*higher limits will not help"):
+        result = solved(market, priority)
+    assert not result.optimal
+    assert known["hv_only"] - 1e-8 <= result.profit <= known[f"{priority}_priority"] + 1e-8
+    assert result.bound == pytest.approx(known["free"])

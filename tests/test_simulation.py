@@ -50,3 +50,14 @@ def test_a_missing_fleet_is_no_obstacle(change):
 def test_free_dispatch_has_no_rule_to_simulate():
     with pytest.raises(ValueError, match="priority='hv'"):
         mav.simulate(mav.solve(MARKET), 100)
+
+
+@pytest.mark.parametrize("priority", ["hv", "av", "weighted"])
+@pytest.mark.parametrize(
+    "market",
+    [mav.examples.program_34_falls_short.replace(k=0.89), mav.examples.random_market("sparse", 5, 0.8, seed=1)],
+)
+def test_a_sparse_network_settles_at_the_plan(market, priority):
+    result = mav.solve(market, priority)
+    run = mav.simulate(result, 200_000, periods=100, seed=0)
+    assert run["profit"].iloc[70:].mean() == pytest.approx(result.profit, rel=0.015)
