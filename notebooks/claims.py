@@ -19,6 +19,7 @@ samples = 30
 seed = 0
 
 # %% tags=["hide-input"]
+import math
 import warnings
 from fractions import Fraction
 
@@ -56,7 +57,7 @@ claims = [
     ("Theorem 3", "HV and AV priority earn the same", RULES),
     ("Theorem 4", "so does the weighted rule", RULES),
     ("Corollary 1", "allowing AVs never lowers profit", PROVED),
-    ("Proposition 1", "no AVs are used if k > 1", PROVED),
+    ("Proposition\u00a01", "no AVs are used if k > 1", PROVED),
     ("Theorem 5", "the mixed band of a star", GAP),
     (
         "Figure 1",
@@ -176,9 +177,8 @@ def beats(name, higher, lower):
     floor = paper.exact_bounds(market, higher).lower
     ceiling = paper.exact_bounds(market, lower).upper
     assert floor > ceiling
-    print(
-        f"{name}: ({higher}) ≥ {float(floor):.6f}, ({lower}) ≤ {float(ceiling):.6f}"
-    )
+    floor, ceiling = math.floor(floor * 10**6), math.ceil(ceiling * 10**6)
+    print(f"{name}: ({higher}) ≥ {floor / 1e6}, ({lower}) ≤ {ceiling / 1e6}")
 
 
 beats("program_18_falls_short", 13, 18)
@@ -290,9 +290,7 @@ mixed = hub * (1 - hub) + leaves * (1 - leaves / m) - w * (1 + beta) * h - 2 * s
 
 k2 = star.constants(m + 1, 0, 0.25).k2
 assert mixed > drivers and k2 < k
-print(
-    f"drivers alone earn at most {float(drivers):.5f}, and the mix {float(mixed):.5f}"
-)
+print(f"bound for drivers alone {float(drivers):.5f}, the mix {float(mixed):.5f}")
 print(f"k₂ is printed as {k2:.4f}, but is {star.thresholds(m + 1, 0, 0.25)[1]:.4f}")
 
 # %% [markdown]
@@ -307,9 +305,12 @@ print(f"k₂ is printed as {k2:.4f}, but is {star.thresholds(m + 1, 0, 0.25)[1]:
 # | Region 1, case 1 | $\delta_2 = (m\beta - \beta^2)/4$ |
 # | Region 1, cases 2 and 3 | $\delta_2 = (1 - \beta c_2 - \beta^2 c_1)\,d_2$ |
 # | Region 2 | $p_2 = 1 - \beta\big(k(1 + c_1) + c_1\big)/2$ |
+#
+# Here they are for $n = 4$ and $\beta = 0.8$. Case 1 has $\xi = 1$, and the others $\xi = 0.7$. Region 2 has
+# $k = 0.94$.
 
 
-# %%
+# %% tags=["hide-input"]
 def solved(xi, k):
     return mav.solve(mav.Market(mav.star_to_complete(m + 1, xi), b, k))
 

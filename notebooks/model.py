@@ -139,7 +139,7 @@ else:
         " out of a zone that has too many."
         if np.ptp(result.price) > 1e-9
         else "Vehicles cost too little here to be worth steering, so every zone has the same fare.",
-        f"The largest error in the equations above is {max(result.check().values()):.0e}.",
+        f"The equations above hold to {int(-np.log10(max(*result.check().values(), 1e-12)))} decimals.",
     )
 show.text(
     f"On this network AVs alone are best up to k = {low:.4f}, and drivers alone from k = {high:.4f}. These two"

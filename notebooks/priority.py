@@ -108,7 +108,7 @@ axes.set(
     xlabel=plots.K_LABEL,
     ylabel="gain over the better\nsingle fleet (%)",
 )
-axes.legend(frameon=False)
+plots.legend_above(axes)
 show.figure(
     figure,
     "across-the-band",
@@ -241,7 +241,7 @@ show.table(pd.DataFrame(summary), "random-networks", digits=2)
 
 # %% [markdown]
 # The rules count as different if all three optima are proved, and two are a part in a million apart. A sample shows
-# what is usual, and not what is possible. A gap like the third market's is rare.
+# what is usual, and not what is possible. A thin margin loosens the bound, but need not open a gap.
 #
 # ## On Manhattan
 #

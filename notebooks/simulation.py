@@ -217,13 +217,11 @@ show.table(lost.rename_axis("% of rides lost, by size"), "lost-rides", digits=1)
 # ## Two harder markets
 #
 # Those three zones are well connected. Here are two [fixed markets](claims.ipynb#the-markets) that are sparse, each
-# with $k$ inside its band, and with ten times as many riders. The second also has a thin margin.
+# with $k$ inside its band. The second also has a thin margin.
 
 # %%
 harder = {
-    "program_34_falls_short, k = 0.89": mav.examples.program_34_falls_short.replace(
-        k=0.89
-    ),
+    "program_34_falls_short": mav.examples.program_34_falls_short.replace(k=0.89),
     "rules_differ_by_a_fifth": mav.examples.rules_differ_by_a_fifth,
 }
 many = min(10 * riders, 200_000)
