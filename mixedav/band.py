@@ -15,6 +15,8 @@ from mixedav.equilibrium import Equilibrium
 from mixedav.market import Market
 from mixedav.solvers import NotOptimalWarning, first_mix, free, require_market, rival, under_rule
 
+Row = dict[str, Any]
+
 
 class Thresholds(NamedTuple):
     """The ends of the mixed band: the first and the last k at which both fleets earn more than either alone.
@@ -70,9 +72,7 @@ def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFram
         sweep that lasts more than two seconds shows a bar.
     """
     require_market(market)
-    values = np.atleast_1d(_checks.amounts("k", k))
-    if values.ndim != 1 or not values.size:
-        raise ValueError(f"k must be a list of one or more numbers, but has shape {values.shape}.")
+    values = values_of_k(k)
     hv_plan = free.solve(market, (HV,))
     hv_only = _row(under_rule(market, hv_plan, (HV,)))
     floor = _compact.band_floor(market)
@@ -89,17 +89,26 @@ def sweep(market: Market, k: ArrayLike, *, progress: bool = True) -> pd.DataFram
         else:
             mixed_plan = free.solve(at_k, (HV, AV), start=mixed_plan)
             row = _row(under_rule(at_k, mixed_plan, (HV, AV)))
-        profits = {
-            "profit": row["profit"],
-            "hv_only_profit": hv_only["profit"],
-            "av_only_profit": av_only["profit"],
-        }
-        optimal = row["optimal"] and hv_only["optimal"] and av_only["optimal"]
-        rows[value] = {"k": value} | profits | row | {"optimal": optimal}
+        rows[value] = sweep_row(value, row, hv_only, av_only)
     return pd.DataFrame([rows[value] for value in values.tolist()])
 
 
-def _row(result: Equilibrium) -> dict[str, Any]:
+def values_of_k(k: ArrayLike) -> Array:
+    """The costs of a sweep, checked."""
+    values = np.atleast_1d(_checks.amounts("k", k))
+    if values.ndim != 1 or not values.size:
+        raise ValueError(f"k must be a list of one or more numbers, but has shape {values.shape}.")
+    return values
+
+
+def sweep_row(k: float, best: Row, hv_only: Row, av_only: Row) -> Row:
+    """The best fleet's figures, with the profit of each fleet alone."""
+    profits = {"profit": best["profit"], "hv_only_profit": hv_only["profit"], "av_only_profit": av_only["profit"]}
+    optimal = best["optimal"] and hv_only["optimal"] and av_only["optimal"]
+    return {"k": k} | profits | best | {"optimal": optimal}
+
+
+def _row(result: Equilibrium) -> Row:
     totals = {name: getattr(result, name).sum() for name in ("hv_fleet", "av_fleet", "hv_rides", "av_rides")}
     rides = result.demand.sum()
     return {

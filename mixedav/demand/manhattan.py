@@ -21,10 +21,15 @@ def manhattan(hours: Sequence[int] = (7, 10)) -> Network:
             day, and ``(22, 2)`` runs across midnight.
     """
     start, end = hour_range(hours)
-    with np.load(DATA / "manhattan_trips.npz") as archive:
-        trips = archive["hourly"][np.arange(start, end if start < end else end + 24) % 24].sum(axis=0)
+    trips = hourly_trips()[np.arange(start, end if start < end else end + 24) % 24].sum(axis=0)
     note = f"Manhattan on the business days of 2018: trips that start from {start:02}:00 up to {end:02}:00."
     return Network.from_trips(trips, outlines(), notes=[note])
+
+
+def hourly_trips() -> Array:
+    """The year's trips by hour, origin and destination."""
+    with np.load(DATA / "manhattan_trips.npz") as archive:
+        return archive["hourly"].astype(float)
 
 
 def hour_range(hours: Sequence[int]) -> tuple[int, int]:

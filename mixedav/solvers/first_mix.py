@@ -19,6 +19,7 @@ from mixedav._checks import Array
 from mixedav._compact import AV, Plan
 from mixedav.market import Market
 from mixedav.solvers import capacity, free, rival
+from mixedav.willingness import Willingness
 
 NEGLIGIBLE = 1e-8  # A gain, as a share of what the AVs that pass through a zone cost.
 MOST_SOLVES = 1000
@@ -105,7 +106,7 @@ def _covered(left: Point, right: Point) -> bool:
     market, theta = left.market, left.market.network.theta
     (before, cost_before), (after, cost_after) = _factors(left), _factors(right)
     spare, price, lacking, discount = np.abs(after - before)
-    gap = (spare * price + lacking * discount) / 4 + theta * _lost_margin(market, cost_before, cost_after)
+    gap = (spare * price + lacking * discount) / 4 + theta * lost_margin(market.willingness, cost_before, cost_after)
     traffic = _compact.base_share(market) * (theta + np.einsum("i,ij->j", theta, market.network.A))
     return bool((gap <= NEGLIGIBLE * market.s * traffic).all())
 
@@ -119,13 +120,13 @@ def _factors(point: Point) -> tuple[Array, Array]:
     return np.array(factors), _compact.ride_costs(market, multipliers)[AV]
 
 
-def _lost_margin(market: Market, before: Array, after: Array) -> Array:
+def lost_margin(willingness: Willingness, before: Array, after: Array) -> Array:
     """The most that a potential rider's margin falls short when demand follows a line between two costs.
 
     Where some ride and some do not, demand is convex in cost, so the line's distance from it is at most
     twice its distance at the middle, along either axis. That bound is zero for uniform willingness.
     """
-    willingness, middle = market.willingness, (before + after) / 2
+    middle = (before + after) / 2
     shares = willingness.best_share(np.array([before, after]))
     anywhere = np.abs((shares[1] - shares[0]) * (after - before)) / 4
     chord = shares.mean(axis=0)

@@ -9,7 +9,7 @@ import numpy as np
 from mixedav import _compact
 from mixedav._compact import AV, HV, Fleets
 from mixedav.market import Market
-from mixedav.willingness import Exponential, Pareto
+from mixedav.willingness import Exponential, Pareto, Willingness
 
 
 class Units:
@@ -29,9 +29,14 @@ class Units:
 
     def revenue(self, served: Any) -> Any:
         """Total fares, as a concave CVXPY expression."""
-        match self.willingness:
-            case Exponential():
-                return self.size @ (served - cp.entr(served) / math.log(self.share))
-            case Pareto(shape=shape):
-                return self.size @ cp.power(served, 1 - 1 / shape, approx=False)
-        return self.size @ (served - self.share * cp.square(served)) / (1 - self.share)
+        return self.size @ fares(self.willingness, self.share, served)
+
+
+def fares(willingness: Willingness, share: float, served: Any) -> Any:
+    """Revenue relative to that at the base `share`, when demand is `served` times the demand there."""
+    match willingness:
+        case Exponential():
+            return served - cp.entr(served) / math.log(share)
+        case Pareto(shape=shape):
+            return cp.power(served, 1 - 1 / shape, approx=False)
+    return (served - share * cp.square(served)) / (1 - share)

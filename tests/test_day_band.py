@@ -1,0 +1,58 @@
+"""Thresholds and sweeps of a day, against separate solves and a closed form."""
+
+import numpy as np
+import pytest
+from literal_day import random_market
+
+import mixedav as mav
+from mixedav import day
+from mixedav.day.solvers import first_mix
+
+
+def gain(market, k):
+    """What mixing adds to the profit of the better fleet, relative to it."""
+    mixed, *alone = (day.solve(market.replace(k=k), fleet).profit for fleet in ("mixed", "hv", "av"))
+    return mixed / max(alone) - 1 if mixed else 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mixing_pays_just_inside_the_band_and_nowhere_outside(seed):
+    market = random_market(seed, 4, 3)
+    low, high = day.thresholds(market)
+    assert max(gain(market, k) for k in [*np.linspace(0.05, low, 4), high, 1]) < 1e-6
+    if high - low > 1e-3:
+        assert {day.solve(market.replace(k=k)).regime for k in (low + 2e-4, high - 2e-4)} == {"mixed"}
+
+
+def test_one_busy_hour_in_four_has_a_closed_form():
+    """An AV is paid for four hours a ride. A driver is paid for one, and then for as long as they stay."""
+    market = day.Market(day.City([[[100]], [[0]], [[0]], [[0]]], [[60]]), 10, 0.5, 2, mav.Uniform(100))
+    switch = (1 + 0.5 + 0.5**2 + 0.5**3) / 4
+    assert day.thresholds(market) == pytest.approx((switch, switch), abs=1e-6)
+
+
+def two_bands():
+    paper = mav.examples.two_bands
+    return day.Market(day.City([paper.network.trips], np.full((5, 5), 60)), paper.w, paper.k, 2, paper.willingness)
+
+
+def test_the_first_of_two_bands_is_found_and_a_sweep_sees_the_hole():
+    assert day.thresholds(two_bands()).av_only_below == pytest.approx(0.75, abs=1e-5)
+    regimes = day.sweep(two_bands(), k=[0.74, 0.755, 0.778, 0.8, 0.9])["regime"]
+    assert list(regimes) == ["av-only", "mixed", "av-only", "mixed", "hv-only"]
+
+
+def test_a_threshold_that_is_not_proved_says_so(monkeypatch):
+    monkeypatch.setattr(first_mix, "MOST_SOLVES", 1)
+    with pytest.warns(mav.NotOptimalWarning, match="proved only up to"):
+        day.thresholds(two_bands())
+
+
+@pytest.mark.parametrize("seed", range(6, 10))
+def test_a_sweep_agrees_with_separate_solves(seed):
+    market, costs = random_market(seed), [0.9, 0, 0.3, 0.7, 0.8, 1.1, 0.7]
+    table = day.sweep(market, k=costs)
+    assert list(table) == list(mav.sweep(mav.examples.two_bands, k=[0.5]))
+    assert table["optimal"].all()
+    for column, fleet in ("profit", "mixed"), ("av_only_profit", "av"), ("hv_only_profit", "hv"):
+        assert list(table[column]) == pytest.approx([day.solve(market.replace(k=k), fleet).profit for k in costs])
