@@ -14,8 +14,8 @@ MAX_ZONES = 5000
 
 # An exponent needs its sign, as R writes 1e+05. Without one, "12e4" is a hexadecimal id.
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?(e\+[0-9]{1,2})?")
-# Invisible characters go, and full-width digits become ordinary ones.
-PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\0\xad\u200b\u200e\u200f\u2060\ufeff")
+# Invisible characters go, and full-width digits and typeset minus signs become ordinary ones.
+PLAIN = str.maketrans("０１２３４５６７８９．−", "0123456789.-", "\0\xad\u200b\u200e\u200f\u2060\ufeff")
 _TYPED = str.maketrans("‘’´“”‐‑–—。", "'''\"\"----.")
 _SUMMED = (
     "(in|out|from|to|(trip|zone|station|stop|area|origin|destination|departure|arrival|pickup|dropoff|exit"

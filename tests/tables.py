@@ -1,5 +1,8 @@
 """Small trip tables for the reader's tests."""
 
+import io
+import zipfile
+
 import numpy as np
 from openpyxl import Workbook
 
@@ -31,6 +34,14 @@ def cells(text):
     """Comma-separated text as a spreadsheet holds it, with numbers as numbers."""
     rows = [line.split(",") for line in text.splitlines()]
     return [[float(cell) if cell[:1].isdigit() else cell or None for cell in row] for row in rows]
+
+
+def zipped(members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return data.getvalue()
 
 
 def workbook(folder, sheets):

@@ -5,13 +5,12 @@ import gzip
 import io
 import lzma
 import unicodedata
-import zipfile
 
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tables import FLOWS, LONG, WIDE, cells, flows, notes, read, workbook
+from tables import FLOWS, LONG, WIDE, cells, flows, notes, read, workbook, zipped
 
 from mixedav.demand.read import read_network
 from mixedav.demand.rows import parquet
@@ -19,14 +18,6 @@ from mixedav.demand.rows import text as text_rows
 from mixedav.demand.trips import tally
 
 layouts = pytest.mark.parametrize("text", [LONG, WIDE], ids=["long", "wide"])
-
-
-def zipped(members):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return data.getvalue()
 
 
 RESAVED = {

@@ -105,6 +105,13 @@ class _Observed:
         longest = _longest(tables[0])
         undated = absurd = 0.0
         for table in tables:
+            shortest = 0 if table.times.is_coarse else read_minutes.SHORTEST
+            if not shortest:
+                report.doubt(
+                    "The times are rounded so far that many trips end as they start.",
+                    taken="Those count as 0 minutes, so that the means are right, but each travel time is rough.",
+                    remedy="If a column has exact durations, name it with duration=.",
+                )
             for part in ledger.stream(table.long, table.times.columns):
                 if is_limited:
                     require_size(periods, len(zoning), so_far=True)
@@ -112,7 +119,7 @@ class _Observed:
                 kept = np.isin(np.floor(starts / clock.DAY), days)
                 origins, destinations, counts = part.origins[kept], part.destinations[kept], part.counts[kept]
                 slots = (starts[kept] % clock.DAY * periods // clock.DAY).astype(int)
-                is_sound = (minutes[kept] >= read_minutes.SHORTEST) & (minutes[kept] <= longest)
+                is_sound = (minutes[kept] >= shortest) & (minutes[kept] <= longest)
                 seen.trips.add(origins, destinations, counts, slots)
                 seen.timed.add(origins, destinations, counts * is_sound, slots)
                 seen.minutes.add(origins, destinations, counts * np.where(is_sound, minutes[kept], 0), slots)

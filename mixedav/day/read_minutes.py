@@ -27,7 +27,7 @@ def minutes(timed: Array, total: Array) -> Array:
         pace = (total.sum(axis=(1, 2)) + prior) / (np.tensordot(timed, ordinary, 2) + prior)
     estimate = np.multiply.outer(pace, _completed(ordinary, timed.sum(axis=0)))
     lacking = np.maximum(ENOUGH - timed, 0)
-    return (total + lacking * estimate) / (timed + lacking)
+    return np.maximum((total + lacking * estimate) / (timed + lacking), SHORTEST)
 
 
 def groups(timed: csr_array, total: csr_array, size: int) -> np.ndarray:

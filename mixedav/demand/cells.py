@@ -70,9 +70,12 @@ def is_point(text: str) -> bool:
 def as_text(cells: pd.Series) -> pd.Series:
     """Cells as trimmed text in Arrow's memory, where whole columns are searched quickly."""
     import pyarrow as pa
+    import pyarrow.compute as pc
 
-    text = cells.map(str) if cells.dtype == object else cells
-    return text.astype(pd.ArrowDtype(pa.string())).fillna("").str.strip()
+    text = (cells.map(str) if cells.dtype == object else cells).astype(pd.ArrowDtype(pa.string())).fillna("")
+    if not pc.all(pc.string_is_ascii(pa.array(text)), min_count=0).as_py():  # it may have wide digits or spaces
+        text = text.str.normalize("NFKC").str.replace("−", "-")
+    return text.str.strip()
 
 
 def numbers(cells: pd.Series) -> Array:

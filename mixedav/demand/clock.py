@@ -89,7 +89,8 @@ def gaps_vary(first: list[str], second: list[str]) -> bool:
     """Whether the gaps between two columns of times are too varied for those of time slots."""
     starts, ends = (times_of_day(pd.Series(sample, dtype=object)) for sample in (first, second))
     gaps = pd.Series((ends - starts) % DAY).dropna()
-    return gaps.nunique() > min(5, len(gaps) / 2) and gaps.median() < 60 and gaps.nunique() > 1
+    are_short = gaps.nunique() > min(5, len(gaps) / 2) and gaps.median() < 60
+    return bool(gaps.nunique() > 1 and (are_short or gaps.min() == 0))
 
 
 def _of_timestamps(column: pd.Series) -> Array:

@@ -2,11 +2,13 @@
 
 The names sort the columns of numbers into plain counts, likely ones and unlikely ones. The values then tell whether
 the table lists single trips, where a count would be odd, or has each pair of zones once, where it would be missed.
+A table may also have each pair once for each hour or mode, which a short list of trips can do by chance.
 """
 
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +23,30 @@ ONE_PER_ROW = "rows"
 _REMEDY = f"Choose a column with count=, or give count={ONE_PER_ROW!r} if each row is one trip."
 _SERIAL = re.compile(r"\d{9,}")
 _ID = re.compile(r"(?i:[\W_]id)$|[a-z]I[Dd]$")  # as a word of its own, unlike in "paid"
-_TELLING_ROWS = 20  # a list of this many trips among few zones would repeat a pair
+_TELLING_ROWS = 20
+_PARTY = re.compile(r"\d")
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """What the sample's rows show."""
+
+    pairs_repeat: bool
+    repeat: bool  # even within each hour, mode or other class
+    cover_pairs: bool  # once each, and so many that a list of trips would have repeated one
+    have_own_times: bool
+
+    @classmethod
+    def of(cls, ends: list[Column], others: list[Column]) -> "_Rows":
+        size, zones = len(ends[0].sample), len(set().union(*(end.labels for end in ends)))
+        classes = [c for c in others if len(c.labels) < size and (not c.is_numeric or c.name.only("attribute", "time"))]
+        pairs_repeat = _repeat(ends, [])
+        return cls(
+            pairs_repeat,
+            _repeat(ends, classes),
+            cover_pairs=not pairs_repeat and size >= max(_TELLING_ROWS, zones**2 / 4),
+            have_own_times=any(len(c.labels) == size > 1 and c.mostly(cells.has_clock) for c in others),
+        )
 
 
 def is_count(name: Name) -> bool:
@@ -40,21 +65,20 @@ def count_column(
     if choice is not None:
         return _chosen(choice, columns, ends)
     others = _others(columns, ends)
-    single = _sign_of_single_trips(others)
+    single, rows = _sign_of_single_trips(others), _Rows.of(ends, others)
     if plain := [column for column in others if is_count(column.name)]:
-        return _plain(plain, single, report)
+        return _plain(plain, single, rows, report)
     if not single:
         others = [column if column.values or not _could_count(column.name) else fill(column) for column in others]
     numeric = [column for column in others if column.is_numeric and not _is_serial(column)]
-    able = [column for column in numeric if _could_count(column.name)]
-    likely = [column for column in able if not _is_unlikely(column.name)]
+    likely = [column for column in numeric if _could_count(column.name) and not _is_unlikely(column.name)]
     if single:
         if named := [column for column in likely if column.name.has("count", "weight")]:
             refuse(f"{single}, but {titles(named)} may count trips.", remedy=_REMEDY)
         return None
     if likely:
-        return _likely(likely, able, _pairs_repeat(ends), report)
-    return None if _pairs_repeat(ends) else _unlikely(numeric, ends, is_plain=len(columns) == 3, report=report)
+        return _likely(likely, rows, is_plain=len(columns) == 3, report=report)
+    return None if rows.repeat else _unlikely(numeric, rows, is_plain=len(columns) == 3, report=report)
 
 
 def _chosen(choice: str, columns: list[Column], ends: list[Column]) -> Column | None:
@@ -65,43 +89,55 @@ def _chosen(choice: str, columns: list[Column], ends: list[Column]) -> Column | 
     return column
 
 
-def _plain(plain: list[Column], single: str | None, report: Report) -> Column:
-    if len(plain) > 1:
+def _plain(plain: list[Column], single: str | None, rows: _Rows, report: Report) -> Column:
+    column, *rivals = plain
+    if rivals:
         refuse(f"It is not clear which column counts trips: {titles(plain)}.", remedy=_REMEDY)
-    if single and plain[0].labels != {"1"}:
-        report.doubt(
-            f"{single}, so {plain[0]} may not count trips.", taken="It was taken to count them.", remedy=_REMEDY
-        )
-    return plain[0]
+    if column.name.has("weight") and (rows.repeat or rows.have_own_times):
+        single = single or "The rows look like single trips"
+    if single and column.labels != {"1"}:
+        report.doubt(f"{single}, so {column} may not count trips.", taken="It was taken to count them.", remedy=_REMEDY)
+    return column
 
 
-def _likely(likely: list[Column], able: list[Column], pairs_repeat: bool, report: Report) -> Column:
+def _likely(likely: list[Column], rows: _Rows, *, is_plain: bool, report: Report) -> Column | None:
     if total := _total_of(likely):
         report.note(f"{total} is the sum of {titles(c for c in likely if c is not total)}, which count= can choose.")
         return total
-    column = likely[0]
+    column, *rivals = likely
     is_named = column.name.has("count")
-    if len(likely) > 1 or (pairs_repeat and not is_named):
+    if rows.have_own_times and not any(c.name.has("count") for c in likely):
+        report.doubt(f"{titles(likely)} may count trips.", taken="Each row was taken as one trip.", remedy=_REMEDY)
+        return None
+    if rivals or (rows.repeat and not is_named):
         refuse(f"It is not clear whether a column counts trips: {titles(likely)}.", remedy=_REMEDY)
-    if pairs_repeat or not (able == [column] or is_named or column.name.has("amount")):
+    is_table_of_pairs = not rows.pairs_repeat and (is_plain or rows.cover_pairs or _exceeds_a_party(column))
+    if rows.repeat or not (is_named or is_table_of_pairs):
         report.doubt(f"{column} may or may not count trips.", taken="It was taken to count them.", remedy=_REMEDY)
     return column
 
 
-def _unlikely(numeric: list[Column], ends: list[Column], *, is_plain: bool, report: Report) -> Column | None:
-    """No pair repeats, yet no name is that of a count. Still, "full_time" and "passenger_count" can be counts."""
-    rows, zones = len(ends[0].sample), len(set().union(*(end.labels for end in ends)))
-    odd = [c for c in numeric if _could_count(c.name) and (not c.name.is_known or c.name.has("amount"))]
-    if is_plain and odd and odd[0].position == 2 and not (odd[0].name.is_known or _ID.search(odd[0].title)):
-        return odd[0]
-    doubtful = numeric if rows >= max(_TELLING_ROWS, zones**2 / 4) else odd
-    if doubtful and rows > 1:
+def _unlikely(numeric: list[Column], rows: _Rows, *, is_plain: bool, report: Report) -> Column | None:
+    """No row repeats, yet no name is that of a count. Still, "full_time", "bike" and "passenger_count" can count."""
+    varied = [column for column in numeric if _could_count(column.name) and not _ID.search(column.title)]
+    varied = [column for column in varied if len(column.labels) > 1 or len(column.sample) == 1]
+    varied = [column for column in varied if _exceeds_a_party(column) or not column.name.has("amount")]
+    odd = [column for column in varied if not column.name.is_known or column.name.has("amount")]
+    if is_plain and varied and varied[0].position == 2 and (odd or rows.cover_pairs):
+        return varied[0]
+    doubtful = numeric if rows.cover_pairs else varied if is_plain else odd
+    if doubtful and len(doubtful[0].sample) > 1:
         report.doubt(
-            f"No pair of zones repeats, so {titles(doubtful)} may count trips.",
+            f"No row repeats another, so {titles(doubtful)} may count trips.",
             taken="Each row was taken as one trip.",
             remedy=_REMEDY,
         )
     return None
+
+
+def _exceeds_a_party(column: Column) -> bool:
+    """Whether a column such as "passengers" has more of them than share one vehicle."""
+    return column.name.has("amount") and not all(map(_PARTY.fullmatch, column.values))
 
 
 def _total_of(columns: list[Column]) -> Column | None:
@@ -135,8 +171,8 @@ def _sign_of_single_trips(columns: list[Column]) -> str | None:
         return "Each row has its own start and end, like a single trip"
     for column in columns:
         is_trip_id = column.name.has("trip") and column.name.only("trip", "id") and column.name.words[-1].text == "id"
-        if is_trip_id and len(column.labels) == len(column.sample) > 1:
-            return f"Each row has its own {column}, like a single trip"
+        if is_trip_id and len(column.labels) > 1:
+            return f"Each row has a {column}, like a single trip"
         if column.name.has("time") and column.mostly(lambda value: cells.is_unix_time(value) and value[9] != "0"):
             return f"Each row has its own time in {column}, like a single trip"
     return None
@@ -144,7 +180,7 @@ def _sign_of_single_trips(columns: list[Column]) -> str | None:
 
 def _could_count(name: Name) -> bool:
     is_coordinate = name.has("latitude", "longitude") and not name.only("axis")
-    return name.has("count") or not (is_coordinate or name.has("measure", "duration", *UNITS))
+    return name.has("count") or name.only("amount") or not (is_coordinate or name.has("measure", "duration", *UNITS))
 
 
 def _is_unlikely(name: Name) -> bool:
@@ -160,6 +196,7 @@ def _is_serial(column: Column) -> bool:
     return column.mostly(_SERIAL.fullmatch) or (column.counts_up and column.position == 0)
 
 
-def _pairs_repeat(ends: list[Column]) -> bool:
-    pairs = [pair for pair in zip(*(end.sample for end in ends), strict=True) if not cells.NULLS.intersection(pair)]
-    return len(set(pairs)) < len(pairs)
+def _repeat(ends: list[Column], classes: list[Column]) -> bool:
+    rows = zip(*(column.sample for column in (*ends, *classes)), strict=True)
+    placed = [row for row in rows if not cells.NULLS.intersection(row[: len(ends)])]
+    return len(set(placed)) < len(placed)

@@ -19,6 +19,8 @@ _OF_A_ZONE = ("place", "id", "name", "trip")
 _NOT_OF_A_ZONE = ("time", "duration", *UNITS, "latitude", "longitude", "measure", "category", "attribute", "count")
 _CODE = re.compile(r"[a-z]{2,}\d\d?[a-z]*")  # such as sa3 or lad11cd
 _MOST_COLUMNS_COMPARED = 40
+_TELLING_ENDS = 40
+_MOST_IN_STEP = 10  # rows whose zones might run 1, 2, 3 like the numbers of rows
 
 
 class Pair(NamedTuple):
@@ -71,7 +73,9 @@ def named_pairs(columns: list[Column], choices: Choices) -> list[Pair]:
         raise ValueError(f"origin and destination must be two different columns of {titles(columns)}.")
     if choices.origin or choices.destination:
         return [pair for pair in pairs if pair.is_mirrored] or pairs
-    return [pair for pair in pairs if pair.is_mirrored] or [pair for pair in pairs if all(map(_is_placed, pair))]
+    pairs = [pair for pair in pairs if pair.is_mirrored] or [pair for pair in pairs if all(map(_is_placed, pair))]
+    met = {column for pair in pairs if pair.shares_labels for column in pair}
+    return [pair for pair in pairs if pair.shares_labels or not met.intersection(pair)]
 
 
 def is_sure(pair: Pair) -> bool:
@@ -86,10 +90,10 @@ def zone_columns(columns: list[Column], choices: Choices, report: Report) -> Pai
     if choices.origin and choices.destination:
         best = pairs[0]
     elif any(map(is_sure, pairs)) or choices.origin or choices.destination:
-        best = _best(pairs, columns)
+        best = _best(pairs, columns, report)
         _check_labels_meet(best, report)
     else:
-        best = _guess([*pairs, *alike_pairs([column for column in columns if not column.name.end])], columns, report)
+        best = _guess([*pairs, *alike_pairs(columns)], columns, report)
     others = [pair for pair in named_pairs(columns, Choices()) if pair != best and is_sure(pair)]
     if others:
         report.note(f"Other zone columns, for origin= and destination=, are {', or '.join(map(str, others))}.")
@@ -99,9 +103,10 @@ def zone_columns(columns: list[Column], choices: Choices, report: Report) -> Pai
 
 
 def alike_pairs(columns: list[Column]) -> list[Pair]:
-    """The pairs of columns that share their labels, as the two ends of trips do."""
+    """The pairs of columns that share their labels, as the two ends of trips do. The origin is first by default."""
     able = [column for column in columns[:_MOST_COLUMNS_COMPARED] if _could_hold_zones(column)]
-    pairs = [Pair(*two) for two in combinations(able, 2)]
+    able.sort(key=lambda column: ("origin", None, "destination").index(column.name.end))
+    pairs = [Pair(a, b) for a, b in combinations(able, 2) if a.name.end is None or a.name.end != b.name.end]
     return [pair for pair in pairs if pair.shares_labels and pair.origin.sample != pair.destination.sample]
 
 
@@ -114,13 +119,18 @@ def _side(end: str, choice: str | None, columns: list[Column]) -> list[Column]:
     return [column]
 
 
-def _best(pairs: list[Pair], columns: list[Column]) -> Pair:
+def _best(pairs: list[Pair], columns: list[Column], report: Report) -> Pair:
     if not pairs:
         refuse(f"Found only one of the two zone columns among {titles(columns)}.", remedy=REMEDY)
     pairs = [pair for pair in pairs if any(column.values for column in pair)] or pairs
     best = [pair for pair in pairs if not any(_beats(other, pair) for other in pairs)] or pairs
     if all(_say_the_same(pair, best[0]) for pair in best[1:]):
         return min(best, key=lambda pair: not pair.origin.name.has("id"))
+    finest = max(best, key=lambda pair: len(set(pair.sample)))
+    if len(finest.sample) > _TELLING_ENDS and all(_lies_within(finest, pair) for pair in best):
+        candidates = ", or ".join(map(str, best))
+        report.doubt(f"The zones could be {candidates}.", taken=f"The smallest, {finest}, were read.", remedy=REMEDY)
+        return finest
     return only("The zones", {pair: str(pair) for pair in best}, remedy=REMEDY)
 
 
@@ -137,8 +147,12 @@ def _beats(winner: Pair, loser: Pair) -> bool:
 
 def _say_the_same(first: Pair, second: Pair) -> bool:
     """Whether two pairs are two names for the same zones, by a sample that is large enough to tell."""
-    links = set(zip(first.sample, second.sample, strict=True))
-    return 2 < len(links) == len(set(first.sample)) == len(set(second.sample)) < len(first.sample)
+    return _lies_within(first, second) and _lies_within(second, first)
+
+
+def _lies_within(small: Pair, large: Pair) -> bool:
+    """Whether each zone of the first pair, some of which recur, goes with one zone of the second."""
+    return 2 < len(set(zip(small.sample, large.sample, strict=True))) == len(set(small.sample)) < len(small.sample)
 
 
 def _guess(pairs: list[Pair], columns: list[Column], report: Report) -> Pair:
@@ -154,6 +168,8 @@ def _guess(pairs: list[Pair], columns: list[Column], report: Report) -> Pair:
             remedy="Name them with origin= and destination=. If the table is a matrix, give each zone the same label "
             "in the header and in the first column.",
         )
+    if named := [pair for pair in pairs if any(column.name.end for column in pair)]:
+        pairs = [named[0], *(pair for pair in named[1:] if not _say_the_same(pair, named[0]))]
     pair = only("No name says where the zones are. They", {pair: str(pair) for pair in pairs}, remedy=REMEDY)
     report.doubt(
         "No name says for certain where the zones are.", taken=f"Trips were taken to run from {pair}.", remedy=REMEDY
@@ -196,7 +212,8 @@ def _restarts(parents: dict[str, set[str]]) -> bool:
 def _could_hold_zones(column: Column) -> bool:
     is_other = column.name.has(*_NOT_OF_A_ZONE, "amount", "weight") and not column.name.only("axis")
     is_fraction = column.mostly(lambda value: cells.is_number(value) and not value.isdecimal())
-    return bool(column.title) and len(column.labels) > 1 and not (is_other or is_fraction or _is_time_or_point(column))
+    is_index = not column.title or (column.counts_up and len(column.sample) > _MOST_IN_STEP)
+    return len(column.labels) > 1 and not (is_index or is_other or is_fraction or _is_time_or_point(column))
 
 
 def _is_time_or_point(column: Column) -> bool:

@@ -28,8 +28,9 @@ def find(table: Table, choices: Choices) -> Header | Matrix | None:
     head = [row for _, row in table.head]
     if not head:
         return None
-    if _has_no_header(head, choices):
-        return _positions(head[0])
+    if _are_positions(choices, head):
+        named = find(table, Choices()) if any(len(ends_named(row)) == 2 for row in head) else None
+        return named if isinstance(named, Header) else guess(table)
     found = matrix.labelled(table)
     columns_are_named = not {choices.origin, choices.destination} & {None, *AXES}
     last = found.top - (not columns_are_named) if found else len(head)
@@ -48,12 +49,10 @@ def guess(table: Table) -> Header:
     return _positions(head[i]) if _is_data(head, i) else Header(i, _titles(head, i))
 
 
-def _has_no_header(head: Head, choices: Choices) -> bool:
-    """Whether the zone columns are chosen by position, and the first row is already a row of trips."""
-    first = head[0]
-    by_position = {choices.origin, choices.destination} <= set(_positions(first).titles)
-    is_numbered = first == [str(i) for i in range(len(first))]  # by pandas
-    return by_position and _is_data(head, 0) and not is_numbered and not ends_named(first)
+def _are_positions(choices: Choices, head: Head) -> bool:
+    """Whether both zone columns are chosen by position. But pandas names columns 0, 1, 2."""
+    is_numbered = head[0] == [str(i) for i in range(len(head[0]))]
+    return not is_numbered and set(choices.ends.values()) <= set(_positions(max(head, key=len)).titles)
 
 
 def _is_data(head: Head, i: int) -> bool:
@@ -69,6 +68,8 @@ def _names_both_ends(row: list[str], choices: Choices) -> bool:
     if len(row) == 4 and all(map(cells.is_moment, row[1::2])):  # "From, 1/1/2024, To, 1/31/2024"
         return False
     titles, ends = set(map(key, row)), ends_named(row) | _ends_with_coordinates(row)
+    if row[:2] != ["0", "1"]:  # a position is no name, although a row of trips may have it as a zone
+        titles -= set(_positions(row).titles)
     return all(end in ends if choice is None else key(choice) in titles for end, choice in choices.ends.items())
 
 

@@ -14,6 +14,7 @@ from mixedav.demand.meaning.vocabulary import UNITS
 from mixedav.demand.report import NoTimesError, Report, only, refuse
 
 _USUAL_MINUTES = (1, 180)  # of the median trip
+_GROUPED = re.compile(r"-?\d{1,3}([., ']\d{3})*")  # whole numbers, such as 840 and 1,260
 _IN_UTC = re.compile(r".*\d(Z|\+00(:?00)?| UTC)$")
 
 
@@ -47,7 +48,11 @@ class Duration:
     def read(self, block: pd.DataFrame) -> Array:
         """Minutes."""
         values = block[self.column.position]
-        return self.unit * (cells.numbers(values) if self.column.mostly(cells.is_number) else clock.durations(values))
+        if not self.column.mostly(cells.is_number):
+            return self.unit * clock.durations(values)
+        if all(map(_GROUPED.fullmatch, self.column.values)) and any(map(str.isdecimal, self.column.values)):
+            values = cells.as_text(values).str.replace(r"[., '](\d{3})\b", r"\1", regex=True)
+        return self.unit * cells.numbers(values)
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,16 @@ class Times:
 
     @property
     def columns(self) -> list[Column]:
-        return self.start.columns + (self.until.columns if isinstance(self.until, Moment) else [self.until.column])
+        until = self.until.columns if isinstance(self.until, Moment) else [self.until.column]
+        return list(dict.fromkeys(self.start.columns + until))  # they may share a date
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the times are rounded so far that many trips end as they start. Only their mean gap is then right."""
+        if isinstance(self.until, Duration) or not clock.is_rounded(self.until.time.values):
+            return False
+        minutes = self.read(self.sample())[1]
+        return bool(np.sum(minutes == 0) > max(10, 0.05 * len(minutes)))
 
     def sample(self) -> pd.DataFrame:
         """The first rows, as a block."""
@@ -132,7 +146,7 @@ def _time_of(
         return column
     found = [column for column in timed if column.name.end == end]
     found.sort(key=lambda column: (not _has_dates(column), "local" not in column.name.kind, not column.name.is_known))
-    rivals = [column for column in found[1:] if _times_differ(column, found[0])]
+    rivals = [c for c in found[1:] if _has_dates(c) == _has_dates(found[0]) and _times_differ(c, found[0])]
     if rivals:
         report.doubt(
             f"A trip's {option} could be {titles([found[0], *rivals])}.",

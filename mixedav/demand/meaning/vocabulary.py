@@ -131,9 +131,11 @@ def _spelt(text: str, *, is_start: bool = True) -> tuple[Word, ...]:
         first, rest = text[:size], text[size:]
         is_digits = first.isdecimal() and not rest[:1].isdecimal()
         word = vocabulary().get(first) or (Word(first, frozenset({"filler"})) if is_digits else None)
-        is_stray_letter = size == 1 and first.isascii() and first.isalpha() and not is_start
-        if word and not is_stray_letter and (not rest or _spelt(rest, is_start=False)):
-            spellings.append((word, *_spelt(rest, is_start=False)))
+        others = _spelt(rest, is_start=False) if word else ()
+        is_letter = size == 1 and first.isascii() and first.isalpha()
+        is_stray = is_letter and (not is_start or Name(others[:1]).has(*UNITS))  # "dms" is not "d" and "ms"
+        if word and not is_stray and (others or not rest):
+            spellings.append((word, *others))
     return min(spellings, key=len, default=())
 
 

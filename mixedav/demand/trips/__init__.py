@@ -16,6 +16,8 @@ from mixedav.demand.trips.long import Ledger, counted_blocks
 from mixedav.demand.trips.tally import Tally
 from mixedav.demand.trips.zones import Named, Zoning
 
+_TELLING_TRIPS = 10
+
 
 def added_up(meanings: Sequence[Long | Matrix], zones: int | None, report: Report) -> tuple[Array, list[str]]:
     """The trips of all the tables, with origins in rows, and the zones' labels."""
@@ -70,14 +72,18 @@ def _of_long_tables(longs: list[Long], zones: Zoning, report: Report) -> tuple[A
 
 
 def _check_subtotals(trips: Array, labels: list[str], report: Report) -> None:
-    """A shop may be called "Total Wine", but it has trips both ways, and few of them."""
+    """Doubt a zone that is the sum of the others, or is named like a sum. But "Total Wine" has few trips, both ways."""
     out, back = trips.sum(axis=1), trips.sum(axis=0)
     is_odd = (out == 0) | (back == 0) | (out > 0.1 * out.sum())
-    if found := [label for label, odd in zip(labels, is_odd, strict=True) if odd and speaks_of_total(label)]:
+    found = [label for label, odd in zip(labels, is_odd, strict=True) if odd and speaks_of_total(label)]
+    for table, own, across in (trips, out, back), (trips.T, back, out):
+        halves = np.flatnonzero(np.isclose(2 * own, own.sum()) & (own >= _TELLING_TRIPS))
+        found += [labels[i] for i in halves if np.count_nonzero(table[i]) > 2 and np.allclose(2 * table[i], across)]
+    if found:
         report.doubt(
-            f"{listed(found, 5)} may be a subtotal.",
+            f"{listed(dict.fromkeys(found), 5)} may be a total or a subtotal.",
             taken="It was taken as a zone.",
-            remedy="Delete its rows if it is a subtotal, or else rename it.",
+            remedy="Delete its rows if it is one.",
         )
 
 

@@ -53,6 +53,11 @@ def compare(frame: pd.DataFrame, report: Report) -> None:
         )
 
 
+def _is_sorted(labels: pd.Index) -> bool:
+    """Whether the labels are in order, as in a pivot table. There a zone on one axis only is ordinary."""
+    return list(labels) in (sorted(labels, key=natural_order), sorted(labels))
+
+
 def _is_alone(frame: pd.DataFrame) -> np.ndarray:
     """Which rows have a label that no column has."""
     columns = set(map(key, frame.columns))
@@ -123,21 +128,26 @@ def _unlike_zones(frame: pd.DataFrame) -> list[str]:
         return []
     zones = np.nan_to_num(frame.to_numpy()[~alone])
     are_numbered, are_whole, largest = all(map(is_number, frame.index[~alone])), not (zones % 1).any(), zones.max()
+    edges = set() if _is_sorted(frame.index) else set(frame.index[[0, -1]])
     return [
         label
         for label, row in zip(frame.index[alone], np.nan_to_num(frame.to_numpy()[alone]), strict=True)
         if _labels.speaks_of_total(label)
-        or (are_numbered and not re.search(r"\d", label) and row.all())
+        or (row.all() and not re.search(r"\d", label) and (are_numbered or _stands_apart(row, zones, label in edges)))
         or (are_whole and np.mean(row % 1 > 0) > 0.5)
         or np.median(row) > _OUTSIZE * largest > 0
     ]
 
 
+def _stands_apart(row: Array, zones: Array, is_at_edge: bool) -> bool:
+    """Whether a row was added at the edge, numbers the zones, or is for each as large as any of its counts."""
+    return len(zones) > 2 and bool(is_at_edge or (np.diff(row) == 1).all() or (row >= zones.max(axis=0)).all())
+
+
 def _misspellings(frame: pd.DataFrame) -> list[tuple[str, str]]:
     """Rows and columns without a match that are spelt alike, or that take the same place among matching labels."""
     rows, columns = (np.flatnonzero(_is_alone(side)) for side in (frame, frame.T))
-    # A pivot table sorts its labels, so there two zones can share a place by chance.
-    is_sorted = all(list(axis) == sorted(axis, key=natural_order) for axis in frame.axes)
+    is_sorted = all(map(_is_sorted, frame.axes))  # if so, two zones can share a place by chance
     are_in_step = np.array_equal(rows, columns) and frame.shape[0] == frame.shape[1]
     found = []
     for i, j in islice(product(rows, columns), _MOST_COMPARED):

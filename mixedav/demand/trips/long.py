@@ -1,5 +1,6 @@
 """The trips of long tables, streamed a block at a time."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from mixedav.demand.rows.table import Pairs
 from mixedav.demand.trips.counts import Counts
 from mixedav.demand.trips.zones import NO_ZONE, TOTAL, Zoning
 
+_WHOLE_CLASS = re.compile(r"(?i)(all|both|total) ")  # such as "All modes" or "Both sexes"
 _USED = 0  # what became of a row, beside NO_ZONE and TOTAL
 
 
@@ -129,7 +131,7 @@ def _is_title(cells: pd.Series, title: str) -> np.ndarray:
 
 
 def _check_classes(title: str, classes: set[str], report: Report) -> None:
-    totals = sorted(filter(is_total, classes))
+    totals = sorted(name for name in classes if is_total(name) or _WHOLE_CLASS.match(name))
     if totals and len(classes) > len(totals):
         report.doubt(
             f"The column {title!r} has {listed(totals, 1)} beside {listed(sorted(classes - set(totals)), 3)}, so some "

@@ -93,6 +93,12 @@ def _with_row_labels(matrix: Matrix, frame: pd.DataFrame) -> pd.DataFrame:
         is_wanted = frame.shape[0] == frame.shape[1]
     if not is_wanted:
         return frame
+    if matrix.stub is not None and "0" in frame.columns:
+        matrix.table.report.doubt(
+            "The rows are labelled 0, 1, 2 and so on, which may be zones or the numbers of rows.",
+            taken="They were taken as numbers.",
+            remedy="If they are zones, put a name such as 'zone' in the top left cell.",
+        )
     source = "The header names the zones" if matrix.titles else "The zones are numbered from 1"
     matrix.table.report.note(f"{source}, and the rows are taken to be in the order of the columns.")
     return frame.set_axis(frame.columns)

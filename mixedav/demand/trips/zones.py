@@ -10,6 +10,7 @@ import pandas as pd
 from mixedav._labels import is_total, key, listed, natural_order, require_size, spelling
 from mixedav.demand.cells import NULLS, is_number
 from mixedav.demand.meaning import Long
+from mixedav.demand.meaning.vocabulary import squashed
 from mixedav.demand.report import Report, counted
 
 NO_ZONE, TOTAL = -1, -2  # in place of a zone's number
@@ -59,6 +60,7 @@ class Named:
             report.note(f"Joined the spellings of {counted(len(joined), 'zone')}, such as {listed(joined[0])}.")
         keys = list(self.by_key)
         self._check_gaps(keys, report)
+        self._check_twins(report)
         order = [self.by_key[name] for name in keys[: self.listed] + sorted(keys[self.listed :], key=natural_order)]
         return order, [min(self.spellings[zone]) for zone in order]
 
@@ -75,6 +77,20 @@ class Named:
                 )
             self.by_cell[cell] = NO_ZONE if label in NULLS else TOTAL if is_total(label) else self.number(label)
         return np.array([*map(self.by_cell.get, distinct), NO_ZONE])[codes]  # a null has the code -1
+
+    def _check_twins(self, report: Report) -> None:
+        """Labels that differ only in accents or punctuation, such as "St. Mary" and "St Mary", are kept apart."""
+        seen: dict[tuple[str, ...], str] = {}
+        for label in map(min, self.spellings.values()):
+            letters = squashed(label)
+            twin = seen.setdefault((letters, *re.findall(r"-?\d+", label)), label)
+            if twin != label and len(re.sub(r"\d", "", letters)) > 2:
+                report.doubt(
+                    f"{twin!r} and {label!r} may be one zone.",
+                    taken="They were taken as two.",
+                    remedy="If they are one, spell it one way, or choose columns of ids with origin= and destination=.",
+                )
+                return
 
     def _check_gaps(self, keys: list[str], report: Report) -> None:
         """NA is a fair code for a zone, but among many numbers it is R's word for a gap."""
