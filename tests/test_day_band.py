@@ -31,6 +31,13 @@ def test_one_busy_hour_in_four_has_a_closed_form():
     assert day.thresholds(market) == pytest.approx((switch, switch), abs=1e-6)
 
 
+@pytest.mark.filterwarnings("error")
+def test_where_drivers_serve_nobody_the_band_is_empty_and_proved():
+    # An AV is paid for four hours and can earn at most 20 in one of them.
+    market = day.Market(day.City([[[100]], [[0]], [[0]], [[0]]], [[60]]), 25, 0.1, 2, mav.Uniform(20))
+    assert day.thresholds(market) == pytest.approx((0.2, 0.2), abs=1e-6)
+
+
 def two_bands():
     paper = mav.examples.two_bands
     return day.Market(day.City([paper.network.trips], np.full((5, 5), 60)), paper.w, paper.k, 2, paper.willingness)

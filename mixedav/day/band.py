@@ -32,6 +32,8 @@ def thresholds(market: Market, *, progress: bool = True) -> Thresholds:
     drivers = first_mix.alone(program, HV)
     _, tours = capacity.best_tours(program, drivers, HV, rival.best_tours(program, drivers, HV))
     last = min(tours.rate / market.wage, 1.0)
+    if not drivers.rides.any():
+        return Thresholds(last, last)
     found, proved = first_mix.search(program, last, progress)
     if proved < found:
         message = f"Mixing pays beyond k = {found:.6g}. That it pays at no lower k is proved only up to {proved:.6g}."
