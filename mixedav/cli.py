@@ -14,22 +14,28 @@ from pathlib import Path
 import mixedav as mav
 from mixedav._compact import FLEETS
 from mixedav._text import quantity
-from mixedav.compendium import settings
-from mixedav.compendium.chapters import CHAPTERS, defaults
+from mixedav.compendium import inputs, settings
+from mixedav.compendium.chapters import CHAPTERS, SHEETS, defaults
 from mixedav.compendium.parameters import PARAMETERS, as_willingness
 from mixedav.solvers import PRIORITIES
 
-_READER = ("origin", "destination", "count", "sheet", "transpose", "zones", "encoding")
+_FLAGS = ("zones", "encoding")
+_NEGATIVE = re.compile(r"-([\d.]+e[-+]?\d+|\d+\.|inf|infinity|nan)", re.IGNORECASE)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The exit code is 0 on success, 2 for bad input, 1 for a failure and 130 if interrupted."""
     if arguments is None:
-        if sys.getfilesystemencoding() != "utf-8":  # Kernels, notebooks and parameter files all speak UTF-8.
-            os.execv(sys.executable, [sys.executable, "-X", "utf8", "-P", "-m", "mixedav", *sys.argv[1:]])
+        # Kernels, notebooks and parameter files all speak UTF-8. So do Windows' paths, and its exec would not wait.
+        if os.name == "posix" and sys.getfilesystemencoding() != "utf-8" and not sys.flags.utf8_mode:
+            os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
         sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-    options = _parser().parse_args(arguments)
+    # argparse takes -1e-3 for an option, unless it has a space in it.
+    words = [
+        f" {word}" if _NEGATIVE.fullmatch(word) else word for word in (sys.argv[1:] if arguments is None else arguments)
+    ]
+    options = _parser().parse_args(words)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
@@ -37,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             options.action(options)
     except (ValueError, RuntimeError, OSError) as error:
         print(f"mixedav: error: {error}", file=sys.stderr)
-        if re.search(rf"\b({'|'.join(_READER)})=", str(error).rpartition("\n")[2]):
+        if re.search(rf"\b({'|'.join(settings.READING)})=", str(error).rpartition("\n")[2]):
             print("On the command line, write name=value as -p name value.", file=sys.stderr)
         return 2 if isinstance(error, ValueError) else 1
     except KeyboardInterrupt:
@@ -48,31 +54,44 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _build(options: argparse.Namespace) -> None:
     single = options.command == "run"
-    values = settings.resolve([options.chapter] if single else CHAPTERS, dict(options.given), options.params)
+    given = _given(options) | {name: value for name in _FLAGS if (value := getattr(options, name)) is not None}
+    values = settings.resolve([options.chapter] if single else CHAPTERS, given, options.params)
     from mixedav.compendium.build import build
 
     folder = options.out or Path("_build", (options.chapter if single else "book") + "-student" * options.student)
     print(build(options.chapter if single else options.command, values, folder.expanduser(), options.student))
 
 
+def _class(options: argparse.Namespace) -> None:
+    from mixedav.compendium.classroom import hand_out
+
+    folder = (options.out or Path("_build", f"{options.chapter}-class")).expanduser()
+    print(hand_out(options.roster, options.chapter, folder, _given(options), options.seed, options.encoding))
+
+
+def _given(options: argparse.Namespace) -> dict[str, str]:
+    if sum(name == "file" for name, _ in options.given) > 1:
+        warnings.warn("Only the last -p file is read. To add files up, write -p file a.csv,b.csv.", stacklevel=2)
+    return dict(options.given)
+
+
 def _list(_: argparse.Namespace) -> None:
     for chapter in CHAPTERS:
         print(chapter)
         for name, value in defaults(chapter).items():
-            print(f"  {name:<12}{json.dumps(value):<9}{PARAMETERS[name].meaning}")
+            print(f"  {name:<12}{json.dumps(value):<13}{PARAMETERS[name].meaning}")
 
 
 def _solve(options: argparse.Namespace) -> None:
-    flags = {name: value for name in defaults("your_city") if (value := getattr(options, name)) is not None}
-    values = settings.resolve(["your_city"], dict(options.given) | flags, options.params)["your_city"]
+    flags = {name: value for name in defaults("your_city") if (value := getattr(options, name)) not in (None, [])}
+    values = settings.resolve(["your_city"], _given(options) | flags, options.params)["your_city"]
     if values["file"] is None:
         raise ValueError("Name the trip table to solve: mixedav solve FILE")
-    network = mav.read_network(values["file"], **{name: values[name] for name in _READER})
-    network = network.core() if values["core"] else network
+    network = inputs.read(values)
     market = mav.Market(network, values["beta"], values["k"], values["omega"], as_willingness(values["willingness"]))
     result = mav.solve(market, options.priority, options.fleet, options.time_limit)
     facts = {"zones": network.n, "trips": network.theta.sum()}
-    facts |= {name: values[name] for name in ("beta", "k", "omega")}
+    facts |= {name: values[name] for name in ("beta", "k", "omega", "willingness")}
     facts |= {name: getattr(result, name) for name in ("priority", "regime", "profit", "bound", "optimal")}
     facts |= {name: getattr(result, name).sum() for name in ("hv_rides", "av_rides", "hv_fleet", "av_fleet")}
     facts["consumer_surplus"] = result.consumer_surplus
@@ -89,13 +108,17 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("mixedav"))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    values = argparse.ArgumentParser(add_help=False)
-    values.add_argument(
+    given = argparse.ArgumentParser(add_help=False)
+    given.add_argument(
         "-p", dest="given", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="set a parameter"
     )
+    values = argparse.ArgumentParser(add_help=False, parents=[given])
     values.add_argument("--params", type=Path, metavar="FILE", help="read parameters from YAML; -p overrides them")
-    builds = argparse.ArgumentParser(add_help=False, parents=[values])
-    builds.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: a folder in _build)")
+    out = argparse.ArgumentParser(add_help=False)
+    out.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: a folder in _build)")
+    builds = argparse.ArgumentParser(add_help=False, parents=[values, out])
+    for name in _FLAGS:
+        builds.add_argument(f"--{name}", help=PARAMETERS[name].meaning)
     builds.add_argument("--student", action="store_true", help="leave out the solutions to the exercises")
     builds.set_defaults(action=_build)
 
@@ -105,9 +128,16 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("pdf", parents=[builds], help="print the whole book through Chromium")
     commands.add_parser("list", help="list the chapters, their parameters and defaults").set_defaults(action=_list)
 
+    sheets = commands.add_parser("class", parents=[given, out], help="write a sheet for each student, and a key")
+    sheets.set_defaults(action=_class)
+    sheets.add_argument("roster", type=Path, metavar="ROSTER", help="a CSV or Excel table with a column of names")
+    sheets.add_argument("chapter", metavar="CHAPTER", help=", ".join(SHEETS))
+    sheets.add_argument("--seed", type=int, default=0, help="seed of the values that are drawn (default: 0)")
+    sheets.add_argument("--encoding", help="the code page of the roster (if none, it is found)")
+
     solve = commands.add_parser("solve", parents=[values], help="solve the market of one trip table")
     solve.set_defaults(action=_solve)
-    solve.add_argument("file", metavar="FILE", nargs="?", help="a trip table")
+    solve.add_argument("file", metavar="FILE", nargs="*", help="trip tables, a folder or a zip; their trips add up")
     for name, default in defaults("your_city").items():
         if isinstance(default, bool):
             solve.add_argument(f"--{name}", action="store_true", default=None, help=PARAMETERS[name].meaning)

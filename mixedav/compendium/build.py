@@ -4,16 +4,17 @@ import hashlib
 import json
 import tempfile
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from mixedav.compendium import browser, chapters, editions, execute, settings, site
+from mixedav.compendium import browser, chapters, editions, execute, handouts, inputs, settings, site
 from mixedav.compendium.chapters import Values
-from mixedav.compendium.files import checksum, write_whole
-from mixedav.compendium.output import Output
+from mixedav.compendium.files import checksum, write_all, write_whole
+from mixedav.compendium.output import FULL, STUDENT, Output
 
 LIBRARY = Path(__file__).parents[1]
 
@@ -21,14 +22,17 @@ LIBRARY = Path(__file__).parents[1]
 def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = False) -> Path:
     """Write `job`, which is "book", "pdf" or a chapter, to `folder`. Return the file to open."""
     place = browser.visible_folder(browser.find()) if job == "pdf" else None
-    output = Output(folder, job)
+    output = Output(folder, job, STUDENT if student else FULL)
     result = folder / {"book": "index.html", "pdf": "mixedav.pdf"}.get(job, f"{job}.html")
-    with output.locked(), ExitStack() as stack:
+    for own in values.values():
+        inputs.require_outside(own, folder)
+    with output.locked(partial(handouts.require_apart, output, values)), ExitStack() as stack:
         if job in chapters.CHAPTERS and "book" in output.jobs():
             raise ValueError(f"{folder} holds the whole book, which one chapter would spoil. Change --out.")
-        digests = {chapter: settings.file_digest(own) for chapter, own in values.items()}
+        digests = {chapter: inputs.digest(own) for chapter, own in values.items()}
+        saved = {chapter: inputs.portable(own, folder) for chapter, own in values.items()}
         library = _key(_tree(LIBRARY), settings.installed())
-        keys = {c: _key(library, chapters.source(c), values[c], digests[c], student) for c in values}
+        keys = {c: _key(library, chapters.source(c), saved[c], digests[c], student) for c in values}
         key = _key(keys, _tree(chapters.BOOK))
         if output.is_current(key):
             execute.report("nothing has changed")
@@ -39,23 +43,26 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
         pages = site.prepare(work / "book", only=None if whole_book else job) | set(values)
         render = stack.enter_context(site.renderer(work / "book", "singlehtml" if job == "pdf" else "html", whole_book))
         cached = {chapter: output.cache / f"{chapter}-{keys[chapter]}.ipynb" for chapter in values}
-        for chapter, executed in execute.run({c: values[c] for c in values if not cached[c].exists()}, work):
-            if settings.file_digest(values[chapter]) != digests[chapter]:
+        needed = {chapter: own for chapter, own in values.items() if not cached[chapter].exists()}
+        for own in needed.values():
+            inputs.try_reading(own)
+        for chapter, executed in stack.enter_context(closing(execute.run(needed, work))):
+            if inputs.digest(values[chapter]) != digests[chapter]:
                 raise execute.BuildError(f"{values[chapter]['file']} changed while it was being read. Run again.")
-            for outdated in output.cache.glob(f"{chapter}-*"):
-                outdated.unlink()
-            notebook = editions.cleaned(executed, values[chapter])
+            notebook = editions.cleaned(executed, saved[chapter])
             if student:  # The folder will be handed out, so even its cache must hold no solutions.
                 notebook = editions.without_solutions(notebook)
             write_whole(cached[chapter], nbformat.writes(notebook))
+        for chapter, path in cached.items():
+            for outdated in set(output.cache.glob(f"{chapter}-*")) - {path}:
+                outdated.unlink()
         notebooks = {chapter: nbformat.read(path, as_version=4) for chapter, path in cached.items()}
 
         execute.report("rendering with Jupyter Book")
         built = _render(job, notebooks, pages, work, render)
         if job != "pdf":
-            record = settings.record(values, next(filter(None, digests.values()), None))
             name = "parameters.yaml" if job == "book" else f"{job}-parameters.yaml"
-            (built / name).write_text(record, encoding="utf-8")
+            write_all(built, {name: settings.record(values, folder, digests.values()).encode()})
         output.publish(built, key)
     return result
 
@@ -69,23 +76,17 @@ def _render(
     for chapter, notebook in notebooks.items():
         nbformat.write(editions.page(chapter, notebook, pages, on_screen=job != "pdf"), source / f"{chapter}.ipynb")
         files |= editions.attachments(chapter, notebook)
-    _write(source, files)  # The welcome page shows a chapter's figure.
+    write_all(source, files)  # The welcome page shows a chapter's figure.
     html = render()
-    _write(html, files)
+    write_all(html, files)
     if job == "pdf":
         execute.report("printing with Chromium")
         (work / "pdf").mkdir()
         browser.print_pdf(html / "index.html", work / "pdf" / "mixedav.pdf", profile=work / "profile")
         return work / "pdf"
     downloads = {f"{c}.ipynb": nbformat.writes(editions.linking_only(nb, ())).encode() for c, nb in notebooks.items()}
-    _write(html, downloads)
+    write_all(html, downloads)
     return html
-
-
-def _write(folder: Path, files: Mapping[str, bytes]) -> None:
-    for name, content in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_bytes(content)
 
 
 def _tree(folder: Path) -> dict[str, str]:

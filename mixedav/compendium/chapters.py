@@ -3,10 +3,10 @@
 import ast
 import re
 from pathlib import Path
-from typing import Any
 
 import yaml
 
+from mixedav.compendium.inputs import Values
 from mixedav.compendium.parameters import require_known
 
 # A wheel carries the sources inside this package. A checkout has them at its top level.
@@ -17,8 +17,7 @@ BOOK, NOTEBOOKS = _ROOT / "book", _ROOT / "notebooks"
 _PARTS = yaml.safe_load((BOOK / "_toc.yml").read_text(encoding="utf-8"))["parts"]
 _PAGES = [entry["file"] for part in _PARTS for entry in part["chapters"]]
 CHAPTERS = tuple(page for page in _PAGES if (NOTEBOOKS / f"{page}.py").is_file())
-
-Values = dict[str, Any]
+SHEETS = tuple(chapter for chapter in CHAPTERS if (NOTEBOOKS / "sheets" / f"{chapter}.py").is_file())
 
 
 def source(chapter: str) -> str:
@@ -29,8 +28,13 @@ def source(chapter: str) -> str:
 
 def defaults(chapter: str) -> Values:
     """The assignments in the chapter's parameters cell."""
-    cell = re.search(r'^# %%[^\n]*"parameters"[^\n]*\n(.*?)^# %%', source(chapter), re.MULTILINE | re.DOTALL)
+    return declared(source(chapter), f"{chapter}.py")
+
+
+def declared(script: str, name: str) -> Values:
+    """The assignments in the parameters cell of any jupytext script."""
+    cell = re.search(r'^# %%[^\n]*"parameters"[^\n]*\n(.*?)^# %%', script, re.MULTILINE | re.DOTALL)
     if cell is None:
-        raise ValueError(f"The notebook {chapter}.py has no cell tagged 'parameters'.")
+        raise ValueError(f"The notebook {name} has no cell tagged 'parameters'.")
     assignments = (line for line in ast.parse(cell[1]).body if isinstance(line, ast.Assign))
     return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in assignments}

@@ -14,6 +14,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from mixedav._text import figure_html
+from mixedav.compendium import tables
 from mixedav.compendium.chapters import Values
 
 _LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
@@ -23,21 +24,26 @@ _EXERCISE = re.compile(r"\*\*Exercise \((\w+)\): (.+?)\.?\*\*\s*(.*)", re.DOTALL
 def cleaned(executed: NotebookNode, values: Values) -> NotebookNode:
     """The notebook with the values used in its parameters cell, and no timestamps or progress bars."""
     notebook = copy.deepcopy(executed)
-    notebook.cells = [cell for cell in notebook.cells if not _tagged(cell, "injected-parameters")]
+    notebook.cells = [cell for cell in notebook.cells if not tagged(cell, "injected-parameters")]
     notebook.metadata = {name: notebook.metadata[name] for name in ("kernelspec", "language_info")}
     for cell in notebook.cells:
         cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
-        if _tagged(cell, "parameters"):
-            cell.source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
+        if tagged(cell, "parameters"):
+            cell.source = assignments(values)
         if cell.cell_type == "code":
             cell.outputs = _joined([output for output in cell.outputs if output.get("name") != "stderr"])
-    return _numbered(notebook)
+    return numbered(notebook)
+
+
+def assignments(values: Values) -> str:
+    """The code of a parameters cell."""
+    return "\n".join(f"{name} = {value!r}" for name, value in values.items())
 
 
 def without_solutions(notebook: NotebookNode) -> NotebookNode:
     """The student edition."""
     notebook = copy.deepcopy(notebook)
-    notebook.cells = [cell for cell in notebook.cells if not _tagged(cell, "solution")]
+    notebook.cells = [cell for cell in notebook.cells if not tagged(cell, "solution")]
     return notebook
 
 
@@ -64,9 +70,8 @@ def attachments(chapter: str, notebook: NotebookNode) -> dict[str, bytes]:
         path = _attachment_path(chapter, output)
         if path and "image/png" in output.data:
             files[path] = base64.b64decode(output.data["image/png"])
-        elif path:  # Spreadsheets need the byte-order mark to tell that the text is UTF-8.
-            table = output.data["text/csv"]
-            files[path] = table.encode("ascii" if table.isascii() else "utf-8-sig")
+        elif path:
+            files[path] = tables.csv_file(output.data["text/csv"])
     return files
 
 
@@ -76,14 +81,14 @@ def page(chapter: str, notebook: NotebookNode, pages: Collection[str], on_screen
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = [shown for output in cell.outputs for shown in _for_page(chapter, output, on_screen)]
-    for is_solution, group in groupby(notebook.cells, lambda cell: _tagged(cell, "solution")):
+    for is_solution, group in groupby(notebook.cells, lambda cell: tagged(cell, "solution")):
         run = list(group)
         if is_solution:
             run[0].source = run[0].source.removeprefix("**Solution.**").lstrip()
             opening = f"```{{solution-start}} {chapter}-{exercises}\n{':class: dropdown' * on_screen}\n```"
             run = [new_markdown_cell(opening), *run, new_markdown_cell("```{solution-end}\n```")]
         for cell in run:
-            if _tagged(cell, "exercise") and (parts := _EXERCISE.fullmatch(cell.source)):
+            if tagged(cell, "exercise") and (parts := _EXERCISE.fullmatch(cell.source)):
                 exercises += 1
                 level, title, task = parts.groups()
                 cell.source = f"````{{exercise}} {title} · {level}\n:label: {chapter}-{exercises}\n\n{task}\n````"
@@ -92,7 +97,7 @@ def page(chapter: str, notebook: NotebookNode, pages: Collection[str], on_screen
     link = f'<p class="download"><a href="{chapter}.ipynb" download>Download this chapter as a notebook</a></p>'
     cells[0].source = f"{title}\n\n{link}\n{rest}"
     notebook.cells = cells
-    return _numbered(notebook)
+    return numbered(notebook)
 
 
 def _joined(outputs: list[NotebookNode]) -> list[NotebookNode]:
@@ -131,11 +136,12 @@ def _attachment_path(chapter: str, output: NotebookNode) -> str | None:
     return f"figures/{chapter}-{name}.png" if "image/png" in output.data else f"tables/{chapter}-{name}.csv"
 
 
-def _tagged(cell: NotebookNode, tag: str) -> bool:
+def tagged(cell: NotebookNode, tag: str) -> bool:
+    """Whether the cell has this tag."""
     return tag in cell.metadata.get("tags", ())
 
 
-def _numbered(notebook: NotebookNode) -> NotebookNode:
+def numbered(notebook: NotebookNode) -> NotebookNode:
     """Replace random cell ids, so that two builds give the same file."""
     for number, cell in enumerate(notebook.cells, 1):
         cell.id = f"cell-{number}"

@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
 from pathlib import Path
 
 import nbformat
@@ -25,7 +25,7 @@ class BuildError(RuntimeError):
     """A chapter or the book failed to build."""
 
 
-def run(jobs: Mapping[str, Values], work: Path) -> Iterator[tuple[str, NotebookNode]]:
+def run(jobs: Mapping[str, Values], work: Path) -> Generator[tuple[str, NotebookNode], None, None]:
     """Yield each chapter's executed notebook as it finishes. The first failure stops the others."""
     waiting, running = list(jobs), dict[str, tuple[subprocess.Popen[bytes], float]]()
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -8,8 +8,8 @@ import json
 import shutil
 import signal
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,23 +17,27 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from mixedav.compendium.execute import report
-from mixedav.compendium.files import checksum, write_whole
+from mixedav.compendium.files import checksum, write_whole, writing
+
+FULL, STUDENT, CLASS = "full", "student", "class"
+SHEETS = "sheets"  # The part of a class's folder that is handed out.
 
 
 class Output:
-    """One job's view of the folder. A job is the book, its PDF, or one chapter."""
+    """One job's view of the folder. A job is the book, its PDF, one chapter, or a class."""
 
-    def __init__(self, folder: Path, job: str) -> None:
-        self.folder, self.job = folder, job
+    def __init__(self, folder: Path, job: str, edition: str) -> None:
+        self.folder, self.job, self.edition = folder, job, edition
         self.private = folder / ".mixedav"
         self.cache = self.private / "cache"
         self.manifest = self.private / "manifest.json"
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Wait for any other run that writes to this folder."""
+    def locked(self, check: Callable[[], None]) -> Iterator[None]:
+        """Wait for any other run that writes to this folder. `check` may refuse it, before and after the wait."""
         if self.folder.exists() and not self.folder.is_dir():
             raise ValueError(f"--out must be a folder, but {self.folder} is a file.")
+        check()
         self.cache.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.private / "lock")
         try:
@@ -42,59 +46,102 @@ class Output:
             report(f"waiting for another run that is writing to {self.folder}")
             lock.acquire()
         try:
+            check()
             yield
         finally:
             lock.release()
 
     def jobs(self) -> dict[str, Any]:
-        """For each job that wrote here: its `key`, and its `files` with their checksums."""
+        """For each job that wrote here: its `key`, its `edition`, and its `files` with their checksums."""
         try:
             return dict(json.loads(self.manifest.read_text(encoding="utf-8")))
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             return {}
         except ValueError:
             raise ValueError(f"{self.manifest} is damaged. Choose another folder with --out.") from None
 
+    def files(self) -> dict[str, str]:
+        """What this job wrote last time, with checksums."""
+        return dict(self.jobs().get(self.job, {}).get("files", {}))
+
+    def untouched(self) -> set[str]:
+        """Those of its files that are still as it wrote them."""
+        return {name for name, digest in self.files().items() if _digest(self.folder / name) == digest}
+
     def is_current(self, key: str) -> bool:
         """Whether the folder holds this job's output for `key`, untouched."""
-        entry = self.jobs().get(self.job, {})
-        return entry.get("key") == key and all(_digest(self.folder / p) == d for p, d in entry["files"].items())
+        return self.jobs().get(self.job, {}).get("key") == key and self.untouched() == self.files().keys()
 
     def publish(self, built: Path, key: str) -> None:
-        """Replace this job's output by the files in `built`."""
+        """Replace this job's output by the files in `built`: all of them or, if any step fails, none."""
         jobs = self.jobs()
         new = {path.relative_to(built).as_posix(): _digest(path) for path in sorted(built.rglob("*")) if path.is_file()}
         written = {(name, digest) for entry in jobs.values() for name, digest in entry["files"].items()}
-        ours = {name for name, _ in written}
-        for name in new.keys() - ours:
-            blocked = [p for p in Path(name).parents if (self.folder / p).is_file()]
-            if blocked or ((self.folder / name).exists() and _digest(self.folder / name) != new[name]):
-                path = self.folder / (blocked[0] if blocked else name)
-                raise ValueError(f"{path} is in the way, and mixedav did not write it. Move it, or change --out.")
+        for name in new.keys() - {name for name, _ in written}:
+            self._require_free(name, new[name])
         old = jobs.pop(self.job, {"files": {}})["files"]
         stale = old.keys() - new.keys() - {name for entry in jobs.values() for name in entry["files"]}
+        found = {name: _digest(self.folder / name) for name in [*new, *sorted(stale)]}
+        changed = [name for name in found if name not in new or found[name] != new[name]]
+        edited = {name for name in changed if (self.folder / name).exists() and (name, found[name]) not in written}
+        manifest = jobs | {self.job: {"key": key, "edition": self.edition, "files": new}}
 
-        staged = self.private / "staged"  # On the same disk, where a move is instant.
+        kept = {}
+        with self._staging() as staged:
+            for name in new.keys() & changed:
+                with writing(self.folder / name):
+                    (staged / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(built / name, staged / "new" / name)
+            with _uninterrupted(), ExitStack() as undo:
+                for name in changed:
+                    path = self.folder / name
+                    with writing(path):
+                        if name in edited:
+                            kept[path] = _move(path, self._aside(path), undo)
+                        elif path.exists():
+                            _move(path, staged / "old" / name, undo)
+                        if name in new:
+                            _move(staged / "new" / name, path, undo)
+                write_whole(self.manifest, json.dumps(manifest, indent=1))
+                undo.pop_all()
+        for path, place in kept.items():
+            warnings.warn(f"{path} had been edited, so it is kept as {place}.", stacklevel=2)
+
+    def _require_free(self, name: str, digest: str | None) -> None:
+        blocked = [p for p in Path(name).parents if (self.folder / p).is_file()]
+        if blocked or ((self.folder / name).exists() and _digest(self.folder / name) != digest):
+            path = self.folder / (blocked[0] if blocked else name)
+            raise ValueError(f"{path} is in the way, and mixedav did not write it. Move it, or change --out.")
+
+    def _aside(self, path: Path) -> Path:
+        """A free name for a file that the user edited. An edited sheet may hold answers, so it leaves the others."""
+        path = self.folder / path.name if self.edition == CLASS else path
+        return next(name for n in count(1) if not (name := path.with_stem(f"{path.stem}-edited-{n}")).exists())
+
+    @contextmanager
+    def _staging(self) -> Iterator[Path]:
+        staged = self.private / "staged"  # On the same disk, where a move is instant and needs no space.
         shutil.rmtree(staged, ignore_errors=True)
-        shutil.copytree(built, staged)
-        with _uninterrupted():
-            for name in [*new, *stale]:
-                path, found = self.folder / name, _digest(self.folder / name)
-                if path.exists() and found != new.get(name) and (name, found) not in written:
-                    _set_aside(path)
-                if name in new:
-                    path.parent.mkdir(parents=True, exist_ok=True)
-                    (staged / name).replace(path)
-                else:
-                    path.unlink(missing_ok=True)
-            write_whole(self.manifest, json.dumps(jobs | {self.job: {"key": key, "files": new}}, indent=1))
-        shutil.rmtree(staged)
+        try:
+            yield staged
+        finally:
+            shutil.rmtree(staged, ignore_errors=True)
 
 
-def _set_aside(path: Path) -> None:
-    names = (path.with_stem(f"{path.stem}-edited-{number}") for number in count(1))
-    kept = path.rename(next(name for name in names if not name.exists()))
-    warnings.warn(f"{path} had been edited, so it is kept as {kept.name}.", stacklevel=3)
+def _move(source: Path, target: Path, undo: ExitStack) -> Path:
+    """Move a file to a free name, and tell `undo` how to put it back."""
+    for folder in reversed(target.parents):
+        if not folder.exists():
+            folder.mkdir()
+            undo.callback(_remove_if_empty, folder)
+    source.replace(target)
+    undo.callback(target.replace, source)
+    return target
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _digest(path: Path) -> str | None:

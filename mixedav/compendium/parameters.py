@@ -5,14 +5,16 @@ A value may arrive typed, from a notebook, or as text, from the command line, YA
 
 import dataclasses
 import difflib
-import os
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from mixedav import _checks
+from mixedav.compendium import inputs
 from mixedav.demand.manhattan import hour_range
 from mixedav.willingness import Exponential, Pareto, Uniform, Willingness
 
@@ -28,6 +30,19 @@ def checked(name: str, value: Any) -> Any:
     """`value` in the type that parameter `name` has."""
     require_known("parameter", name, PARAMETERS)
     return PARAMETERS[name].check(name, value)
+
+
+def spelled(name: str, value: Any) -> str:
+    """A checked value, as a page shows it. A file goes by its name alone."""
+    if name == "file" and value:
+        return ", ".join(Path(entry).name for entry in inputs.entries(value))
+    return "none" if value is None else str(value)
+
+
+def described(values: Mapping[str, Any]) -> pd.DataFrame:
+    """A table of checked values and their meanings."""
+    rows = {name: (spelled(name, value), PARAMETERS[name].meaning) for name, value in values.items()}
+    return pd.DataFrame(rows, index=["this run", "meaning"]).T.rename_axis("parameter")
 
 
 def require_known(kind: str, name: str, known: Collection[str]) -> None:
@@ -109,23 +124,19 @@ def _text(name: str, value: Any) -> str | None:
     return None if value in (None, "") else str(value)
 
 
-def _file(name: str, value: Any) -> str | None:
-    text = _text(name, value)
-    if text is None:
-        return None
-    path = find_file(text, Path())
-    if path is None:
-        raise ValueError(f"{name} must be a file that exists, but there is none at {text}")
-    return str(path)
-
-
-def find_file(text: str, folder: Path) -> Path | None:
-    """The absolute path of a file named relative to `folder`, with either kind of slash."""
-    for spelling in (text, text.replace("\\", "/")):
-        path = folder / os.path.expanduser(spelling)  # noqa: PTH111 (Path's method can raise)
-        if path.is_file():
-            return path.absolute()
-    return None
+def _file(name: str, value: Any) -> inputs.Files | None:
+    """One path, or a list of several. Text that names no file may be a list with commas."""
+    if isinstance(value, str) and "," in value and not inputs.find(value, Path()):
+        parts = [part.strip(" '\"") for part in value.strip("[] ").split(",")]
+        value = parts if any(part and inputs.find(part, Path()) for part in parts) else value
+    paths = []
+    for text in filter(None, (_text(name, entry) for entry in (value if isinstance(value, list | tuple) else [value]))):
+        if (path := inputs.find(text, Path())) is None:
+            raise ValueError(f"{name} must be a file or folder that exists, but there is none at {text}")
+        if re.search("[\ud800-\udfff]", path):
+            raise ValueError(f"The path {path!a} is not UTF-8, so a notebook cannot hold it. Rename it.")
+        paths.append(path)
+    return paths if len(paths) > 1 else next(iter(paths), None)
 
 
 PARAMETERS = {
@@ -145,10 +156,13 @@ PARAMETERS = {
     "seed": Parameter("seed of the random numbers", partial(_whole, low=0)),
     "nodes": Parameter("nodes allowed in each global search on Manhattan", partial(_whole, low=1)),
     "riders": Parameter("potential riders per period in the largest market", partial(_whole, low=100, high=1_000_000)),
-    "file": Parameter("your trip table (if none, the bundled town)", _file),
+    "file": Parameter("your trips: a file, a folder, a zip or a list (if none, bundled data)", _file),
     "origin": Parameter("the column of origins (if none, it is found)", _text),
     "destination": Parameter("the column of destinations (if none, it is found)", _text),
     "count": Parameter("the column of trip counts (if none, it is found)", _text),
+    "start": Parameter("the column of start times (if none, it is found)", _text),
+    "end": Parameter("the column of end times (if none, it is found)", _text),
+    "duration": Parameter("the column of durations (if none, it is found)", _text),
     "sheet": Parameter("the sheet of a workbook (if none, it is found)", _text),
     "zones": Parameter(
         "zones to group coordinates into (if none, the file's own)", partial(_optional, check=partial(_whole, low=1))

@@ -7,18 +7,23 @@ values for single chapters. A record also has `format`, `versions` and `file_sha
 import platform
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from mixedav.compendium import inputs
 from mixedav.compendium.chapters import CHAPTERS, Values, defaults
-from mixedav.compendium.files import checksum
-from mixedav.compendium.parameters import PARAMETERS, checked, find_file, require_known
+from mixedav.compendium.parameters import PARAMETERS, checked, require_known
 
 FORMAT = 1
+#: The parameters that say what to read, and how.
+READING = (
+    *("file", "origin", "destination", "count", "sheet", "transpose", "zones", "encoding"),
+    *("start", "end", "duration", "weekdays", "dayfirst"),
+)
 
 
 def resolve(chapters: Sequence[str], given: Mapping[str, Any], file: Path | None = None) -> dict[str, Values]:
@@ -36,22 +41,27 @@ def resolve(chapters: Sequence[str], given: Mapping[str, Any], file: Path | None
     resolved = {}
     for chapter, values in declared.items():
         from_file = stored | (own or {}).get(chapter, {})
-        if file and isinstance(name := from_file.get("file"), str) and name:
-            from_file["file"] = find_file(name, file.parent) or name
+        if file and isinstance(from_file.get("file"), str | list) and from_file["file"]:
+            from_file["file"] = inputs.each(from_file["file"], lambda name: inputs.find(str(name), file.parent) or name)
         chosen = values | from_file | dict(given)
         resolved[chapter] = {name: checked(name, chosen[name]) for name in values}
     if unused := [name for name in stored if not any(name in values for values in declared.values())]:
         warnings.warn(f"{', '.join(chapters)} does not use {', '.join(unused)} from {file}.", stacklevel=2)
     if isinstance(versions, dict) and (changed := [p for p, v in installed().items() if versions.get(p, v) != v]):
         warnings.warn(f"{file} was recorded with other versions of {', '.join(changed)}.", stacklevel=2)
-    if digest and "file" not in given and any(file_digest(v) not in (None, digest) for v in resolved.values()):
+    if digest and "file" not in given and not set(_digests(resolved)) <= set(str(digest).split()):
         warnings.warn(f"The trip table has changed since {file} was recorded.", stacklevel=2)
+    if len(resolved) > 1:
+        shared = [chapter for chapter in resolved if "file" in given or "file" not in (own or {}).get(chapter, {})]
+        resolved |= {chapter: _with_a_day(chapter, resolved[chapter]) for chapter in shared}
     return resolved
 
 
-def record(resolved: Mapping[str, Values], digest: str | None) -> str:
-    """YAML that `resolve` turns back into `resolved`."""
-    values = next(iter(resolved.values())) if len(resolved) == 1 else {"chapters": dict(resolved)}
+def record(resolved: Mapping[str, Values], folder: Path, digests: Iterable[str | None]) -> str:
+    """YAML that `resolve` turns back into `resolved`, once it is saved in `folder`."""
+    saved = {chapter: inputs.portable(values, folder) for chapter, values in resolved.items()}
+    values = next(iter(saved.values())) if len(saved) == 1 else {"chapters": saved}
+    digest = " ".join(dict.fromkeys(filter(None, digests)))
     stored = {"format": FORMAT, **values, **({"file_sha256": digest} if digest else {}), "versions": installed()}
     return "# Pass this file to --params to repeat the run.\n" + yaml.safe_dump(
         stored, sort_keys=False, allow_unicode=True, width=10_000
@@ -65,9 +75,19 @@ def installed() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
 
 
-def file_digest(values: Values) -> str | None:
-    """The SHA-256 of the chapter's input file, if it has one."""
-    return checksum(Path(values["file"])) if values.get("file") else None
+def _digests(resolved: Mapping[str, Values]) -> list[str]:
+    return list(filter(None, map(inputs.digest, resolved.values())))
+
+
+def _with_a_day(chapter: str, values: Values) -> Values:
+    """A file for the whole book may have no times. A chapter that needs them then keeps its own city."""
+    try:
+        if "period" in values:
+            inputs.try_reading(values)
+    except ValueError as reason:
+        warnings.warn(f"{chapter} keeps its own city, since the file gives it no day. {reason}", stacklevel=3)
+        return values | {name: value for name, value in defaults(chapter).items() if name in READING}
+    return values
 
 
 def _require_declared(names: Mapping[str, Any], chapters: Sequence[str]) -> None:
@@ -100,6 +120,13 @@ def _load(file: Path) -> dict[str, Any]:
         stored = yaml.load(re.sub(r'\bfile:\s*"[^"\n]*"', _keep_backslashes, text), _TextLoader)
     except UnicodeDecodeError as error:
         raise ValueError(f"{file} is not UTF-8 text (at byte {error.start}). Save it as UTF-8.") from None
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        line = text.splitlines()[mark.line :][:1] if mark else []
+        problem = "it has a tab, where YAML needs spaces" if "\t" in "".join(line) else error.problem
+        raise ValueError(
+            f"Cannot read the parameters in {file}, line {mark.line + 1 if mark else 1}: {problem}."
+        ) from None
     except (OSError, yaml.YAMLError) as error:
         raise ValueError(f"Cannot read the parameters in {file}: {error}") from None
     if not stored:

@@ -5,7 +5,6 @@ Each shows properly in plain Jupyter. The book's build also saves the figures an
 
 import itertools
 import json
-import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,9 +16,9 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from mixedav._text import as_html, figure_html, list_html, quantity
-from mixedav.compendium import pictures
-from mixedav.compendium.parameters import PARAMETERS, as_willingness, checked
+from mixedav._text import as_html, figure_html, list_html
+from mixedav.compendium import pictures, tables
+from mixedav.compendium.parameters import as_willingness, checked, described
 
 __all__ = ["figure", "notes", "parameters", "slider", "table", "text", "warned"]
 
@@ -27,10 +26,8 @@ __all__ = ["figure", "notes", "parameters", "slider", "table", "text", "warned"]
 def parameters(**values: Any) -> tuple[Any, ...]:
     """Check a chapter's parameters, show them as a table, and return them in their proper types."""
     typed = {name: checked(name, value) for name, value in values.items()}
-    shown = typed | ({"file": Path(typed["file"]).name} if typed.get("file") else {})
-    rows = {name: ("none" if value is None else str(value), PARAMETERS[name].meaning) for name, value in shown.items()}
-    frame = pd.DataFrame(rows, index=["this run", "meaning"]).T.rename_axis("parameter")
-    _show({"text/html": _table_html(frame, 0), "text/plain": frame.to_string()})
+    frame = described(typed)
+    _show({"text/html": tables.html(frame, 0), "text/plain": frame.to_string()})
     return tuple(as_willingness(value) if name == "willingness" else value for name, value in typed.items())
 
 
@@ -71,8 +68,8 @@ def table(frame: pd.DataFrame, name: str, digits: int = 4, rows: int = 30, markd
         shown = {"text/markdown": "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)}
         frame = frame.replace(r"\[([^\]]+)\]\([^)]+\)|\*\*", r"\1", regex=True)
     else:
-        shown = {"text/html": _table_html(frame, digits, rows)}
-    csv = frame.map(_inert).rename(index=_inert, columns=_inert).to_csv(lineterminator="\n")
+        shown = {"text/html": tables.html(frame, digits, rows)}
+    csv = tables.csv(frame)
     _show(shown | {"text/csv": csv, "text/plain": frame.to_string(max_rows=rows)}, mixedav={"name": name})
 
 
@@ -123,32 +120,3 @@ def slider(
 
 def _show(data: Mapping[str, str], **metadata: Any) -> None:
     display(data, metadata=metadata, raw=True)
-
-
-def _table_html(frame: pd.DataFrame, digits: int, rows: int = 30) -> str:
-    def line(values: Iterable[Any], tags: Iterable[str]) -> str:
-        cells = zip(values, tags, sides, strict=False)
-        return "<tr>" + "".join(f'<{t} style="text-align: {s}">{_cell(v, digits)}</{t}>' for v, t, s in cells) + "</tr>"
-
-    sides = ["left", *("right" if kind.kind in "if" else "left" for kind in frame.dtypes)]
-    body = [line(row, ["th"] + ["td"] * len(sides)) for row in frame.itertuples()]
-    if len(body) > rows:
-        gap = f'<tr><td colspan="{len(sides)}" style="text-align: center">… {len(body) - rows:,} more …</td></tr>'
-        body[rows - rows // 2 : len(body) - rows // 2] = [gap]
-    head = line([frame.index.name or "", *frame.columns], itertools.repeat("th"))
-    return f'<table class="dataframe"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>'
-
-
-def _cell(value: Any, digits: int) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, int | np.integer):
-        return f"{value:,}"
-    if isinstance(value, float):
-        return "–" if np.isnan(value) else quantity(value) if abs(value) >= 1000 else f"{value:z.{digits}f}"
-    return as_html(value)
-
-
-def _inert(value: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value

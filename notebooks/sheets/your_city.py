@@ -1,0 +1,86 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Your city
+#
+# Would drivers survive cheaper AVs in this city? This sheet goes with the chapter on your city. The costs are your own.
+# Give answers to four decimals, and show your working.
+
+# %% tags=["parameters"]
+file = None
+origin = None
+destination = None
+count = None
+sheet = None
+transpose = False
+zones = None
+encoding = None
+core = False
+beta = 0.8
+k = 0.9
+omega = 1.0
+willingness = "uniform:1"
+
+# %% [markdown]
+# ## What you need
+#
+# If a file is named above, put it beside your notebook. Otherwise the city is the book's invented town. A driver costs
+# $w = \omega(1-\beta)$ per period, and an AV $s = kw$.
+
+# %%
+import mixedav as mav
+from mixedav.compendium import show
+
+(willingness,) = show.parameters(willingness=willingness)
+options = origin, destination, count, sheet, transpose, zones, encoding
+network = mav.read_network(file or mav.examples.trip_table, *options)
+network = network.core() if core else network
+market = mav.Market(network, beta, k, omega, willingness)
+
+# %% tags=["solution"]
+band = mav.thresholds(market)
+
+# %% [markdown]
+# ## Exercises
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 1 (code): The band.**
+# Find both ends of the mixed band with `mav.thresholds`. At your $k$, what are the profit and the drivers' share of all
+# rides?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** The band lies between $1/(2-\beta)$ and 1, as on any network.
+
+# %% tags=["solution"]
+best = mav.solve(market)
+answers = {"1: band from": band[0], "1: band to": band[1], "1: profit": best.profit}
+answers["1: drivers' share"] = best.hv_rides.sum() / (best.demand.sum() or 1)
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 2 (pencil): Slightly dearer AVs.**
+# From the size of the AV fleet alone, estimate the fall in profit if $k$ rises by 0.001. Is the true fall more or less?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** With the same plan, each AV costs $0.001\,w$ more. The platform may change its plan, so the true fall is
+# no greater.
+
+# %% tags=["solution"]
+answers["2: AVs"] = best.av_fleet.sum()
+answers["2: fall"] = 0.001 * market.w * best.av_fleet.sum()
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 3 (code): The way home.**
+# Reverse every trip, with `mav.Network.from_trips(network.trips.T)`. Where is the band now, and why may it move?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** Drivers join before a trip and leave after one, so turnover does not treat the two directions alike.
+
+# %% tags=["solution"]
+back = market.replace(network=mav.Network.from_trips(network.trips.T))
+answers["3: band from"], answers["3: band to"] = mav.thresholds(back)
