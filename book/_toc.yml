@@ -13,6 +13,10 @@ parts:
       - file: your_city
       - file: simulation
       - file: claims
+  - caption: Beyond the paper
+    chapters:
+      - file: distances
+      - file: whole_day
   - caption: Guides
     chapters:
       - file: rerun

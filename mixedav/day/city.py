@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from mixedav import _checks, _text
 from mixedav._checks import Array
+from mixedav.demand.clock import DAY
 from mixedav.network import _names
 
 MAX_LEGS = 2_500_000
@@ -83,6 +84,14 @@ class City:
 
     def _repr_html_(self) -> str:
         return _text.summary_html("City", self._summary()) + _text.list_html(self.notes)
+
+
+def periods_in_a_day(period: object) -> int:
+    """How many periods of this many minutes fill a day."""
+    minutes = _checks.number("period", period, 1, DAY)
+    if DAY % minutes:
+        raise ValueError(f"period must divide the 1,440 minutes of a day, as 15, 30 and 60 do, but is {period!r}.")
+    return int(DAY // minutes)
 
 
 def require_size(periods: int, zones: int, *, so_far: bool = False) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from mixedav import _checks
 from mixedav._checks import Array
 from mixedav.day import read_days, read_minutes
-from mixedav.day.city import City, require_size
+from mixedav.day.city import City, periods_in_a_day, require_size
 from mixedav.day.read_days import Timed
 from mixedav.demand import clock, rows, trips
 from mixedav.demand.meaning import Choices, Long, Matrix, meanings
@@ -62,7 +62,7 @@ def read_city(
         NoTimesError: The table does not say when its trips start and end. This is a ValueError.
         ValueError: A file cannot be read or is ambiguous, or the city is too large for the model.
     """
-    periods = _periods(period)
+    periods = periods_in_a_day(period)
     zones = None if zones is None else _checks.whole("zones", zones, 1)
     require_size(periods, zones or 1)
     weekdays, dayfirst = switch("weekdays", weekdays), None if dayfirst is None else switch("dayfirst", dayfirst)
@@ -135,13 +135,6 @@ class _Observed:
                 alarm=absurd > 0.25 * ledger.trips.total(),
             )
         return seen
-
-
-def _periods(period: object) -> int:
-    minutes = _checks.number("period", period, 1, clock.DAY)
-    if clock.DAY % minutes:
-        raise ValueError(f"period must divide the 1,440 minutes of a day, as 15, 30 and 60 do, but is {period!r}.")
-    return int(clock.DAY // minutes)
 
 
 def _timed(meaning: Long | Matrix, choices: Choices) -> Timed:

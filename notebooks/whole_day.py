@@ -1,0 +1,439 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A whole day
+#
+# How many AVs should a platform own, how many drivers does it need at 08:00, and what does it earn? A steady state
+# cannot say, because an AV bought for the peak is paid for through the night. Here demand follows the clock.
+#
+# The chapter solves Manhattan, unless you give it [your own trips](trip_tables.md#a-whole-day):
+#
+# ```bash
+# mixedav run whole_day -p file trips.zip -p zones 30
+# ```
+#
+# ```{note}
+# This model is ours, not the authors'. It assigns rides by [free dispatch](priority.ipynb), so the priority rules are
+# not part of it.
+# ```
+
+# %% tags=["parameters", "remove-input"]
+fare = 48.0
+wage = 25.0
+k = 0.78
+shift = 4.0
+fares = "origin"
+period = 60
+file = None
+zones = None
+weekdays = False
+dayfirst = None
+origin = None
+destination = None
+count = None
+start = None
+end = None
+duration = None
+sheet = None
+encoding = None
+
+# %% tags=["hide-input"]
+import mixedav as mav
+import numpy as np
+import pandas as pd
+from mixedav import day, plots
+from mixedav.compendium import show
+
+fare, wage, k, shift, fares, period, file = show.parameters(
+    fare=fare, wage=wage, k=k, shift=shift, fares=fares, period=period, file=file
+)
+options = {"zones": zones, "weekdays": weekdays, "dayfirst": dayfirst}
+options |= {"origin": origin, "destination": destination, "count": count}
+options |= {"start": start, "end": end, "duration": duration}
+options |= {"sheet": sheet, "encoding": encoding}
+if file:
+    options = dict(zip(options, show.parameters(**options), strict=True))
+
+# %% [markdown]
+# ## One zone, one peak
+#
+# Take a city with no geography at all. It has one zone, and a day of four hours with 100, 400, 100 and 0 potential
+# riders. Every ride takes an hour. In the paper's model a single zone has no imbalance, so the cheaper fleet would win
+# outright.
+
+# %%
+village = day.City(trips=np.reshape([100, 400, 100, 0], (4, 1, 1)), minutes=[[60]])
+peak = day.Market(village, wage=25, k=0.541, shift=2, willingness=mav.Uniform(100))
+plans = {fleet: day.solve(peak, fleet) for fleet in ("hv", "av", "mixed")}
+
+# %% tags=["hide-input"]
+figure, panels = plots.new_figure(1, 3, height=3, sharey=True)
+names = ("HVs only", "AVs only", "both")
+for axes, name, plan in zip(panels, names, plans.values(), strict=True):
+    plots.fleets_by_period(axes, plan)
+    axes.set(title=f"{name}\n${plan.profit:,.2f}", xlabel="hour")
+    axes.label_outer()
+plots.legend_above(panels[-1])
+gain = plans["mixed"].profit / max(plans["hv"].profit, plans["av"].profit) - 1
+show.figure(
+    figure,
+    "one-zone",
+    caption=f"Vehicles on the road, and the day's profit. Mixing gains {gain:.1%}.",
+    alt="Vehicles in each of four hours, with drivers alone, AVs alone and both. With both, drivers cover the peak.",
+)
+
+# %% [markdown]
+# An AV's hour is cheap, but the platform pays for all four. A driver's hour is dear, but drivers can join for the peak
+# and then drift away. So AVs carry the base and drivers the peak, much as cheap and quick power stations share a grid.
+#
+# ## The model
+#
+# We keep the costs, the willingness to pay and the two kinds of fare of [the last chapter](distances.ipynb). Time is
+# now a cycle of $T$ periods that repeats. Potential riders $\theta_{tij}$ and minutes $m_{tij}$ depend on the period
+# $t$, and profit is summed over the cycle. At the end of each period a driver stays on with chance
+# $\beta = 1 - \text{period}/S$, where $S$ is the mean shift in minutes. One who quits first finishes the leg.
+#
+# **Legs.** A vehicle is always on a leg: a ride, an empty move, or one period of waiting. Departures are spread evenly
+# over a period. So a leg from zone $i$ in period $t$ to zone $j$, which lasts $L + f$ periods with $L$ whole and
+# $0 \le f < 1$, delivers
+#
+# $$
+# \begin{aligned}
+# (1 - f)\, b^{L} &\quad\text{vehicles to } (t + L,\ j), \\
+# f\, b^{L+1} &\quad\text{vehicles to } (t + L + 1,\ j).
+# \end{aligned}
+# $$
+#
+# Here $b = \beta$ for drivers and $b = 1$ for AVs, and periods wrap around the cycle.
+#
+# **Balance.** At each $(t, i)$, as many AVs set out as are delivered. As many drivers set out as are delivered or
+# join. So the number of AVs is the same all day, while drivers can join at any time but leave only by chance.
+#
+# The problem is convex. `day.solve` returns a plan with a bound from the dual, which proves it optimal.
+#
+# ## What is measured and what is assumed
+
+# %%
+with show.warned():
+    city = day.read_city(file, period, **options) if file else day.manhattan(period)
+city
+
+# %% tags=["remove-input"]
+show.text(
+    "**Measured** are the trips and their minutes, as the notes say.",
+    "The `fare` is this run's parameter, and does not come from your file. Money is in its currency, written as dollars."
+    if file
+    else "The default `fare` is close to the metered one.",
+)
+
+# %% [markdown]
+# **Assumed** are the `wage`, the `shift`, the cost of an AV, and how riders answer to fares. `day.calibrate` takes
+# willingness to pay as uniform up to 2 `fare` − `wage` an hour, so that drivers who never ran empty would charge
+# `fare`. It then scales the observed trips up to the potential riders of whom they are the accepting share. There is
+# one platform, demand is known in advance, and travel times do not depend on the plan. So read the figures as the
+# model's answer, not as a forecast.
+#
+# ## Hour by hour
+
+# %%
+market = day.calibrate(city, fare, wage, k, shift, fares)
+with show.warned():
+    plan = day.solve(market, progress=False)
+    drivers = day.solve(market, fleet="hv", progress=False)
+plan
+
+
+# %% tags=["hide-input"]
+def clock(minutes):
+    return f"{minutes // 60 % 24:02}:{minutes % 60:02}"
+
+
+figure, axes = plots.new_figure()
+plots.fleets_by_period(axes, plan)
+plots.legend_above(axes)
+at_eight, busiest = max(8 * 60 // period, 1) - 1, plan.hv_fleet.argmax()
+show.figure(
+    figure,
+    "vehicles",
+    caption=f"At ${k * wage:,.2f} for an AV's hour, the platform owns {plan.av_fleet.mean():,.0f} AVs. "
+    + (
+        f"It has {plan.hv_fleet[at_eight]:,.0f} drivers on the road at {clock((at_eight + 1) * period)}, "
+        f"and the most, {plan.hv_fleet[busiest]:,.0f}, at {clock((busiest + 1) * period)}."
+        if plan.hv_rides.any()
+        else "It uses no drivers."
+    ),
+    alt="Vehicles on the road through the day: a level base of AVs, with drivers stacked on it.",
+)
+totals = {
+    name: {
+        "AVs": found.av_fleet.mean(),
+        "mean drivers on the road": found.hv_fleet.mean(),
+        "rides": found.demand.sum(),
+        "observed trips": city.trips.sum(),
+        "fares ($)": found.revenue,
+        "profit ($)": found.profit,
+    }
+    for name, found in {"best plan": plan, "drivers alone": drivers}.items()
+}
+show.table(pd.DataFrame(totals).rename_axis("in a day"), "totals", digits=0)
+
+# %% [markdown]
+# ## Fares and pay
+#
+# Fares follow the cost of a ride, which is high when vehicles are short. Pay follows it too, for
+# [a reason given below](#what-a-driver-is-paid).
+
+# %% tags=["hide-input"]
+by_period = plan.to_frame("period")
+edges = np.linspace(0, 24, city.periods + 1)
+figure, axes = plots.new_figure()
+axes.stairs(by_period["fare"], edges, baseline=None, color="0.2", lw=2, label="fare")
+axes.stairs(
+    by_period["pay"], edges, baseline=None, lw=2, label="pay", **plots.LINES["hv"]
+)
+axes.set(xlabel="hour of the day", xticks=range(0, 25, 6), xlim=(0, 24))
+axes.set(ylabel="mean for a ride ($)", ylim=(0, None))
+plots.legend_above(axes)
+show.figure(
+    figure,
+    "fares",
+    caption=f"The mean fare of a ride runs from ${by_period['fare'].min():,.2f} to ${by_period['fare'].max():,.2f}. "
+    "It reflects the ride's minutes too. Pay is drawn where drivers serve rides."
+    if plan.demand.any()
+    else "Nobody is served at these costs.",
+    alt="The mean fare and the mean pay for a ride through the day.",
+)
+by_period.index = pd.Index([clock(t * period) for t in by_period.index], name="from")
+columns = {"demand": "rides", "av_fleet": "AVs", "hv_fleet": "drivers"}
+columns |= {"entry": "drivers who join", "fare": "fare ($)", "pay": "pay ($)"}
+show.table(by_period[list(columns)].rename(columns=columns), "by-period", 1, rows=24)
+
+# %% [markdown]
+# ## Zone by zone
+
+# %% tags=["hide-input"]
+by_zone = plan.to_frame("zone")
+places = pd.DataFrame(
+    {
+        "rides": by_zone["demand"],
+        "fare ($ an hour)": 60 * by_zone["fare"] / by_zone["minutes"],
+        "rides by HV (%)": 100 * by_zone["hv_rides"] / by_zone["demand"],
+    }
+)
+if not file:
+    show.figure(
+        plots.manhattan_maps(places.iloc[:, 1:], {"rides by HV (%)": (0, 100)}),
+        "maps",
+        caption="The day's mean fare for an hour of riding, and the drivers' share of rides, by zone of departure.",
+        alt="Two maps of Manhattan's zones, coloured by fare and by the drivers' share of rides.",
+    )
+show.table(places.sort_values("rides", ascending=False), "by-zone", digits=1, rows=8)
+
+# %% [markdown]
+# ## What an AV may cost
+#
+# Drivers can copy any plan of AVs, so they alone are optimal for $k \ge 1$. But the paper's
+# [floor](priority.ipynb#the-band-is-narrow) of $1/(2 - \beta)$ does not hold here, because an AV is paid for while it
+# stands idle. As before, `thresholds` gives the first $k$ at which mixing pays and the last.
+
+# %%
+with show.warned():
+    band = day.thresholds(market, progress=False)
+    sweep = day.sweep(market, band.grid(9), progress=False)
+
+# %% tags=["hide-input"]
+alone = sweep[["hv_only_profit", "av_only_profit"]].max(axis=1)
+gains = (sweep["profit"] / alone - 1).fillna(0)
+figure = plots.profit_curves(sweep, band)
+level = figure.axes[0]
+level.set_ylabel("profit a day ($)")
+level.yaxis.set_major_formatter("{x:,.0f}")
+with plots.style():
+    dollars = level.secondary_xaxis("top", (lambda k: k * wage, lambda c: c / wage))
+    dollars.set_xlabel("the cost of an AV ($ an hour)")
+low, high = band
+show.figure(
+    figure,
+    "profit",
+    caption=f"The band runs from k = {low:.3f} to {high:.3f}, or from ${low * wage:,.2f} to ${high * wage:,.2f} an "
+    f"hour. On this grid, mixing gains most at k = {sweep['k'][gains.idxmax()]:.3f}: {gains.max():.1%}."
+    if high > low
+    else f"The band is empty. AVs are used up to k = {low:.3f}, or ${low * wage:,.2f} an hour.",
+    alt="A day's profit with each fleet against k, with the gain from mixing below it.",
+)
+show.table(sweep.set_index("k")[["regime", "profit", "hv_fleet", "av_fleet"]], "sweep", 0)
+
+# %% [markdown]
+# ## The shift and the wage
+#
+# Both are assumptions, so we vary them. Riders stay as they are, and so does the cost of an AV in dollars. A shorter
+# shift lets the platform shed drivers sooner after a peak.
+
+# %%
+variants = {
+    f"shift of {hours:g} hours": market.replace(shift=hours)
+    for hours in (shift / 2, 2 * shift)
+    if 60 * hours > period
+} | {
+    f"wage of ${factor * wage:,.2f}": market.replace(wage=factor * wage, k=k / factor)
+    for factor in (0.9, 1.1)
+}
+with show.warned():
+    others = {name: day.solve(other, progress=False) for name, other in variants.items()}
+
+# %% tags=["hide-input"]
+answers = {
+    name: {
+        "AVs": found.av_fleet.mean(),
+        "mean drivers": found.hv_fleet.mean(),
+        "profit ($)": found.profit,
+    }
+    for name, found in ({"this run": plan} | others).items()
+}
+show.table(pd.DataFrame(answers).T, "variants", digits=0)
+
+# %% [markdown]
+# ## What the steady state misses
+#
+# Spread the same trips evenly over the day. That keeps the map and removes the clock.
+
+# %%
+trips = city.trips.mean(axis=0)
+weights = np.where(trips > 0, city.trips, 1)
+minutes = np.average(city.minutes, axis=0, weights=weights)
+flat = day.calibrate(day.City([trips], minutes, period), fare, wage, k, shift, fares)
+with show.warned():
+    flat_band, flat_plan = day.thresholds(flat, progress=False), day.solve(flat)
+
+# %% tags=["hide-input"]
+both = {
+    name: {
+        "band from": f"{ends[0]:.3f}",
+        "band to": f"{ends[1]:.3f}",
+        "AVs": f"{found.av_fleet.mean():,.0f}",
+        "mean drivers": f"{found.hv_fleet.mean():,.0f}",
+        "profit a day ($)": f"{found.profit * 24 / found.market.city.hours:,.0f}",
+    }
+    for name, ends, found in (
+        ("steady state", flat_band, flat_plan),
+        ("whole day", band, plan),
+    )
+}
+show.table(pd.DataFrame(both), "steady-state")
+show.text(
+    "The band is wider with the clock than with the map alone."
+    if np.ptp(band) > np.ptp(flat_band) + 1e-3
+    else "Here the clock does not widen the band.",
+    "A planner who used the steady state would buy too many AVs."
+    if flat_plan.av_fleet.mean() > 1.01 * plan.av_fleet.mean()
+    else "",
+)
+
+# %% [markdown]
+# ## What a driver is paid
+#
+# So far the platform has moved drivers as it pleased. Real drivers choose. We now find pay for each ride under which
+# they choose the plan, at no extra cost.
+#
+# The dual gives each fleet a value $\pi$ for a vehicle at each $(t, i)$. For drivers $\pi \le 0$, since new ones come
+# free. Let a leg $\ell$ start at $o(\ell)$, last $h_\ell$ hours, and deliver $D_{\ell v}$ drivers to each place and
+# time $v$. Its **dual cost** is its time, plus the value that it takes, less the value that it delivers:
+#
+# $$
+# g_\ell = w h_\ell + \pi_{o(\ell)} - \sum_v D_{\ell v}\, \pi_v .
+# $$
+#
+# If no empty leg has a negative cost for either fleet, then buying each ride at the cheaper fleet's cost bounds the
+# profit. That is the plan's `bound`. At an optimum the bound is met, and so three things hold for drivers:
+#
+# 1. $g_\ell \ge 0$ on every empty leg.
+# 2. $g_\ell = 0$ on the empty legs that the plan uses.
+# 3. $\pi = 0$ wherever drivers join.
+#
+# **Claim.** Pay $g_\ell$ for each ride, and nothing for an empty leg. Then pay is never negative, every planned leg is
+# among a driver's best choices, a driver who joins expects $w$ for each hour, and total pay is $w$ times the
+# driver-hours.
+#
+# **Proof.** A ride to another zone has the same $g$ as the empty move, which is at least 0 by (1). The same goes for a
+# ride within a zone, because an empty leg there can be made of waiting (see below). Now count a driver's **surplus** as pay less
+# $w$ for each hour. By (1), every leg pays at most $g_\ell$, so
+#
+# $$
+# \text{pay}_\ell - w h_\ell \;\le\; \pi_{o(\ell)} - \sum_v D_{\ell v}\, \pi_v .
+# $$
+#
+# Add this along a driver's legs and take expectations. The values cancel in pairs, and the last one vanishes, since
+# every driver quits in the end. So no way of choosing legs from $v$ expects a surplus above $\pi_v$. On planned legs the
+# inequality is an equality, by (2), so following the plan attains it. By (3) a driver who joins expects a surplus of 0,
+# and nobody could expect more by joining elsewhere. Summing over all who join gives the total pay. ∎
+#
+# **The condition** is that drivers leave only by chance, as in the paper. Where $\pi < 0$, as after a peak, a driver
+# expects less than $w$ an hour for the rest of the shift, and would rather go home. The pay at the peak made up for it
+# in advance. And as in the paper, drivers are indifferent between their best choices, and take the one that is offered.
+
+# %%
+pd.Series(plan.check(), name="residual").map("{:.0e}".format).to_frame()
+
+# %% [markdown]
+# ## What to take away
+#
+# - Peaks are a reason to mix that needs no geography. AVs are the base, and drivers follow the clock.
+# - The band can lie far below the steady state's, because an AV is paid for all day.
+# - Drivers' flexibility rests on the shift: the longer they stay, the more they resemble AVs.
+# - Pay that follows the dual cost makes the plan each driver's own choice.
+#
+# ## Exercises
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (pencil): One rush.**
+# In the village, keep only the 400 riders of the peak hour. The shift is still 2 hours. What does a ride cost with an
+# AV, and with a driver? At what $k$ do the fleets switch?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** An AV serves one ride a day, for $4kw$. A driver is paid for that hour, and then for waiting with chances
+# $\beta$, $\beta^2$ and $\beta^3$. One who is still there for the next rush replaces a newcomer. With $\beta = 1/2$ that
+# is $15w/8$ a ride, so the fleets switch at $k = 15/32$. The steady state's floor would be $2/3$.
+
+# %% tags=["solution"]
+rush = day.City(np.reshape([0, 400, 0, 0], (4, 1, 1)), [[60]])
+print(f"by hand: {15 / 32}")
+print("computed: from {:.5f} to {:.5f}".format(*day.thresholds(peak.replace(city=rush))))
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (code): Be the driver.**
+# Take the village's mixed plan, `plans["mixed"]`. In each hour a driver may wait, or take a ride for its `pay`. Find the
+# best expected surplus from each hour by iterating until it settles. Compare it with the plan's `values[0]`, and with
+# the hours in which drivers join.
+
+# %% [markdown] tags=["solution"]
+# **Solution.** Both legs last an hour and lead to the next, so the surplus $V$ meets
+# $V_t = \max(\text{pay}_t, 0) - w + \beta V_{t+1}$. It equals $\pi$, and it is 0 where drivers join.
+
+# %% tags=["solution"]
+mixed, surplus = plans["mixed"], np.zeros(4)
+for _ in range(60):
+    surplus = mixed.pay.ravel() - peak.wage + peak.beta * np.roll(surplus, -1)
+found = {"surplus": surplus, "π": mixed.values[0].ravel(), "join": mixed.entry.ravel()}
+show.table(pd.DataFrame(found).rename_axis("hour"), "driver", digits=3)
+
+# %% [markdown] tags=["exercise"]
+# **Exercise (open): Drivers who go home.**
+# Suppose that the platform could send drivers home whenever it liked, and pay them only for the hours worked. Which way
+# would the band move in the village? Why can a very short `shift` stand in for that?
+
+# %% [markdown] tags=["solution"]
+# **Solution.** Drivers would never be paid to wait, so they would beat AVs at a lower $k$, and the band would move
+# down. With a shift just over one period nearly every driver quits after each ride, and is replaced for free where
+# needed. Then a ride by a driver costs $w$. The last AV is busy for one hour of the four, so mixing starts at $k = 1/4$.
+# The first is busy for three, so it ends at $k = 3/4$.
+
+# %% tags=["solution"]
+for hours in (4, 2, 1.001):
+    ends = day.thresholds(peak.replace(shift=hours))
+    print("shift of {:g} hours: from {:.3f} to {:.3f}".format(hours, *ends))
