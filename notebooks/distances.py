@@ -293,4 +293,8 @@ cases = {
     "shorter shifts": usual.replace(city=short, shift=shift / 1.5),
 }
 for name, market in cases.items():
-    print("{:15} {:.4f} to {:.4f}".format(name, *day.thresholds(market, progress=False)))
+    print(
+        "{:15} {:.4f} to {:.4f}".format(
+            name, *day.thresholds(market, progress=False)
+        )
+    )

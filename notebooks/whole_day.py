@@ -122,6 +122,15 @@ show.figure(
 # %%
 with show.warned():
     city = day.read_city(file, period, **options) if file else day.manhattan(period)
+
+# %% tags=["remove-input"]
+if file and options["zones"] is None and city.n > 70:
+    show.text(
+        f"The file has {city.n} zones, which would take this chapter many minutes or hours.",
+        "They are grouped into 40 here. Set `zones` to choose another number, or to keep them all.",
+    )
+    with show.warned():
+        city = day.read_city(file, period, **options | {"zones": 40})
 city
 
 # %% tags=["remove-input"]
@@ -193,7 +202,9 @@ show.table(pd.DataFrame(totals).rename_axis("in a day"), "totals", digits=0)
 by_period = plan.to_frame("period")
 edges = np.linspace(0, 24, city.periods + 1)
 figure, axes = plots.new_figure()
-axes.stairs(by_period["fare"], edges, baseline=None, color="0.2", lw=2, label="fare")
+axes.stairs(
+    by_period["fare"], edges, baseline=None, color="0.2", lw=2, label="fare"
+)
 axes.stairs(
     by_period["pay"], edges, baseline=None, lw=2, label="pay", **plots.LINES["hv"]
 )
@@ -209,10 +220,14 @@ show.figure(
     else "Nobody is served at these costs.",
     alt="The mean fare and the mean pay for a ride through the day.",
 )
-by_period.index = pd.Index([clock(t * period) for t in by_period.index], name="from")
+by_period.index = pd.Index(
+    [clock(t * period) for t in by_period.index], name="from"
+)
 columns = {"demand": "rides", "av_fleet": "AVs", "hv_fleet": "drivers"}
 columns |= {"entry": "drivers who join", "fare": "fare ($)", "pay": "pay ($)"}
-show.table(by_period[list(columns)].rename(columns=columns), "by-period", 1, rows=24)
+show.table(
+    by_period[list(columns)].rename(columns=columns), "by-period", 1, rows=24
+)
 
 # %% [markdown]
 # ## Zone by zone
@@ -233,7 +248,9 @@ if not file:
         caption="The day's mean fare for an hour of riding, and the drivers' share of rides, by zone of departure.",
         alt="Two maps of Manhattan's zones, coloured by fare and by the drivers' share of rides.",
     )
-show.table(places.sort_values("rides", ascending=False), "by-zone", digits=1, rows=8)
+show.table(
+    places.sort_values("rides", ascending=False), "by-zone", digits=1, rows=8
+)
 
 # %% [markdown]
 # ## What an AV may cost
@@ -267,7 +284,9 @@ show.figure(
     else f"The band is empty. AVs are used up to k = {low:.3f}, or ${low * wage:,.2f} an hour.",
     alt="A day's profit with each fleet against k, with the gain from mixing below it.",
 )
-show.table(sweep.set_index("k")[["regime", "profit", "hv_fleet", "av_fleet"]], "sweep", 0)
+show.table(
+    sweep.set_index("k")[["regime", "profit", "hv_fleet", "av_fleet"]], "sweep", 0
+)
 
 # %% [markdown]
 # ## The shift and the wage
@@ -281,11 +300,15 @@ variants = {
     for hours in (shift / 2, 2 * shift)
     if 60 * hours > period
 } | {
-    f"wage of ${factor * wage:,.2f}": market.replace(wage=factor * wage, k=k / factor)
+    f"wage of ${factor * wage:,.2f}": market.replace(
+        wage=factor * wage, k=k / factor
+    )
     for factor in (0.9, 1.1)
 }
 with show.warned():
-    others = {name: day.solve(other, progress=False) for name, other in variants.items()}
+    others = {
+        name: day.solve(other, progress=False) for name, other in variants.items()
+    }
 
 # %% tags=["hide-input"]
 answers = {
@@ -307,7 +330,9 @@ show.table(pd.DataFrame(answers).T, "variants", digits=0)
 trips = city.trips.mean(axis=0)
 weights = np.where(trips > 0, city.trips, 1)
 minutes = np.average(city.minutes, axis=0, weights=weights)
-flat = day.calibrate(day.City([trips], minutes, period), fare, wage, k, shift, fares)
+flat = day.calibrate(
+    day.City([trips], minutes, period), fare, wage, k, shift, fares
+)
 with show.warned():
     flat_band, flat_plan = day.thresholds(flat, progress=False), day.solve(flat)
 
@@ -360,9 +385,11 @@ show.text(
 # among a driver's best choices, a driver who joins expects $w$ for each hour, and total pay is $w$ times the
 # driver-hours.
 #
-# **Proof.** A ride to another zone has the same $g$ as the empty move, which is at least 0 by (1). The same goes for a
-# ride within a zone, because an empty leg there can be made of waiting (see below). Now count a driver's **surplus** as pay less
-# $w$ for each hour. By (1), every leg pays at most $g_\ell$, so
+# **Proof.** A ride to another zone has the same $g$ as the empty move, which is at least 0 by (1). For a ride within a
+# zone, add (1) over $L$ periods of waiting, weighted by the chance of staying, and again over $L + 1$. The mix of the
+# two sums in the shares $1 - f$ and $f$ is at most the ride's $g$. So pay is never negative.
+#
+# Now count a driver's **surplus** as pay less $w$ for each hour. By (1), every leg pays at most $g_\ell$, so
 #
 # $$
 # \text{pay}_\ell - w h_\ell \;\le\; \pi_{o(\ell)} - \sum_v D_{\ell v}\, \pi_v .
@@ -403,7 +430,11 @@ pd.Series(plan.check(), name="residual").map("{:.0e}".format).to_frame()
 # %% tags=["solution"]
 rush = day.City(np.reshape([0, 400, 0, 0], (4, 1, 1)), [[60]])
 print(f"by hand: {15 / 32}")
-print("computed: from {:.5f} to {:.5f}".format(*day.thresholds(peak.replace(city=rush))))
+print(
+    "computed: from {:.5f} to {:.5f}".format(
+        *day.thresholds(peak.replace(city=rush))
+    )
+)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): Be the driver.**
@@ -419,7 +450,11 @@ print("computed: from {:.5f} to {:.5f}".format(*day.thresholds(peak.replace(city
 mixed, surplus = plans["mixed"], np.zeros(4)
 for _ in range(60):
     surplus = mixed.pay.ravel() - peak.wage + peak.beta * np.roll(surplus, -1)
-found = {"surplus": surplus, "π": mixed.values[0].ravel(), "join": mixed.entry.ravel()}
+found = {
+    "surplus": surplus,
+    "π": mixed.values[0].ravel(),
+    "join": mixed.entry.ravel(),
+}
 show.table(pd.DataFrame(found).rename_axis("hour"), "driver", digits=3)
 
 # %% [markdown] tags=["exercise"]

@@ -5,6 +5,7 @@ Drivers, AVs and the mixed fleet keep one colour and one line style each. Zone l
 
 from mixedav.plots._style import COLORS, K_LABEL, LINES, legend_above, new_figure, style
 from mixedav.plots.curves import fleet_curves, profit_curves, regime_map, shade_band
+from mixedav.plots.hours import fleets_by_period
 from mixedav.plots.maps import draw_network, flows, manhattan_maps
 from mixedav.plots.zones import by_zone, imbalance
 
@@ -15,6 +16,7 @@ __all__ = [
     "by_zone",
     "draw_network",
     "fleet_curves",
+    "fleets_by_period",
     "flows",
     "imbalance",
     "legend_above",

@@ -11,14 +11,29 @@ from numpy.typing import ArrayLike
 from mixedav.plots._style import COLORS, K_LABEL, LINES, new_figure, redrawing, style
 
 
-def shade_band(axes: Axes, band: tuple[float, float]) -> None:
-    """Mark the mixed band, or the single k at which the fleets switch."""
+def shade_band(axes: Axes, band: tuple[float, float], table: pd.DataFrame | None = None) -> None:
+    """Mark the mixed band, or the single k at which the fleets switch.
+
+    Where ``table``, from :func:`~mixedav.sweep`, has AVs alone inside the band, that stretch is left unshaded.
+    """
     limits = axes.get_xlim()
-    axes.axvspan(*band, color=COLORS["mixed"], alpha=0.12, linewidth=0)
+    for stretch in _mixed_stretches(band, table):
+        axes.axvspan(*stretch, color=COLORS["mixed"], alpha=0.12, linewidth=0)
     for end in band:
         axes.axvline(end, color="0.6", linewidth=0.8, zorder=0)
     axes.set_xlim(limits)
     axes.locator_params("x", nbins=5)  # A thin band needs long labels.
+
+
+def _mixed_stretches(band: tuple[float, float], table: pd.DataFrame | None) -> list[tuple[float, float]]:
+    """The band, less each step between two neighbouring values of k at which AVs alone are optimal."""
+    if table is None or "regime" not in table:
+        return [band]
+    inside = table[table["k"].between(*band, inclusive="neither")].sort_values("k")
+    alone = np.array([False, *(inside["regime"] == "av-only"), False])
+    k = np.array([band[0], *inside["k"], band[1]])
+    starts, ends = k[alone & ~np.roll(alone, -1)], k[alone & ~np.roll(alone, 1)]
+    return list(zip([band[0], *starts], [*ends, band[1]], strict=True))
 
 
 def profit_curves(table: pd.DataFrame, band: tuple[float, float], onto: Figure | None = None) -> Figure:
@@ -55,7 +70,7 @@ def _draw_profits(figure: Figure, table: pd.DataFrame, band: tuple[float, float]
     top = 1.15 * percent.max() or 0.01
     gain.set_ylim(-0.05 * top, top)
     for axes in (level, gain):
-        shade_band(axes, band)
+        shade_band(axes, band, table)
 
 
 def fleet_curves(table: pd.DataFrame, band: tuple[float, float], fares: Sequence[str] = ("mean_price",)) -> Figure:
@@ -70,7 +85,7 @@ def fleet_curves(table: pd.DataFrame, band: tuple[float, float], fares: Sequence
         prices.set(xlabel=K_LABEL, ylabel="fare per ride")
         for axes in (fleets, prices):
             axes.legend(loc="center right")
-            shade_band(axes, band)
+            shade_band(axes, band, table)
     return figure
 
 
