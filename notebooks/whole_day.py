@@ -136,7 +136,7 @@ city
 # %% tags=["remove-input"]
 show.text(
     "**Measured** are the trips and their minutes, as the notes say.",
-    "The `fare` is this run's parameter, and does not come from your file. Money is in its currency, written as dollars."
+    "The `fare` is a parameter, and does not come from your file. Money is in its currency, written as dollars."
     if file
     else "The default `fare` is close to the metered one.",
 )
@@ -396,9 +396,9 @@ show.text(
 # $$
 #
 # Add this along a driver's legs and take expectations. The values cancel in pairs, and the last one vanishes, since
-# every driver quits in the end. So no way of choosing legs from $v$ expects a surplus above $\pi_v$. On planned legs the
-# inequality is an equality, by (2), so following the plan attains it. By (3) a driver who joins expects a surplus of 0,
-# and nobody could expect more by joining elsewhere. Summing over all who join gives the total pay. ∎
+# every driver quits in the end. So no way of choosing legs from $v$ expects a surplus above $\pi_v$. On planned legs
+# the inequality is an equality, by (2), so following the plan attains it. By (3) a driver who joins expects a surplus
+# of 0, and nobody could expect more by joining elsewhere. Summing over all who join gives the total pay. ∎
 #
 # **The condition** is that drivers leave only by chance, as in the paper. Where $\pi < 0$, as after a peak, a driver
 # expects less than $w$ an hour for the rest of the shift, and would rather go home. The pay at the peak made up for it
@@ -423,9 +423,9 @@ pd.Series(plan.check(), name="residual").map("{:.0e}".format).to_frame()
 # AV, and with a driver? At what $k$ do the fleets switch?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** An AV serves one ride a day, for $4kw$. A driver is paid for that hour, and then for waiting with chances
-# $\beta$, $\beta^2$ and $\beta^3$. One who is still there for the next rush replaces a newcomer. With $\beta = 1/2$ that
-# is $15w/8$ a ride, so the fleets switch at $k = 15/32$. The steady state's floor would be $2/3$.
+# **Solution.** An AV serves one ride a day, for $4kw$. A driver is paid for that hour, and then for waiting with
+# chances $\beta$, $\beta^2$ and $\beta^3$. One who is still there for the next rush replaces a newcomer. With
+# $\beta = 1/2$ that is $15w/8$ a ride, so the fleets switch at $k = 15/32$. The steady state's floor would be $2/3$.
 
 # %% tags=["solution"]
 rush = day.City(np.reshape([0, 400, 0, 0], (4, 1, 1)), [[60]])
@@ -438,9 +438,9 @@ print(
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (code): Be the driver.**
-# Take the village's mixed plan, `plans["mixed"]`. In each hour a driver may wait, or take a ride for its `pay`. Find the
-# best expected surplus from each hour by iterating until it settles. Compare it with the plan's `values[0]`, and with
-# the hours in which drivers join.
+# Take the village's mixed plan, `plans["mixed"]`. In each hour a driver may wait, or take a ride for its `pay`. Find
+# the best expected surplus from each hour by iterating until it settles. Compare it with the plan's `values[0]`, and
+# with the hours in which drivers join.
 
 # %% [markdown] tags=["solution"]
 # **Solution.** Both legs last an hour and lead to the next, so the surplus $V$ meets
@@ -465,8 +465,8 @@ show.table(pd.DataFrame(found).rename_axis("hour"), "driver", digits=3)
 # %% [markdown] tags=["solution"]
 # **Solution.** Drivers would never be paid to wait, so they would beat AVs at a lower $k$, and the band would move
 # down. With a shift just over one period nearly every driver quits after each ride, and is replaced for free where
-# needed. Then a ride by a driver costs $w$. The last AV is busy for one hour of the four, so mixing starts at $k = 1/4$.
-# The first is busy for three, so it ends at $k = 3/4$.
+# needed. Then a ride by a driver costs $w$. The last AV is busy for one hour of the four, so mixing starts at
+# $k = 1/4$. The first is busy for three, so it ends at $k = 3/4$.
 
 # %% tags=["solution"]
 for hours in (4, 2, 1.001):
