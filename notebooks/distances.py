@@ -13,10 +13,8 @@
 # lift them. Afterwards you will be able to say how the length of trips moves the mixed band, and who gains from fares
 # by destination.
 #
-# ```{note}
-# This chapter and the next are ours, not the authors'. Their model is `mixedav.day`. It assigns rides by
+# **This chapter and the next are ours, not the authors'.** Their model is `mixedav.day`. It assigns rides by
 # [free dispatch](priority.ipynb), so the priority rules are not part of it.
-# ```
 
 # %% tags=["parameters", "remove-input"]
 hours = [7, 10]
@@ -158,15 +156,20 @@ markets = {
     "and fares by pair": steady(real, "pair"),
 }
 
+
 # %% tags=["hide-input"]
+def swept(market, grid):
+    """A sweep, with the k at which each fleet alone earns the same: mixing gains most there."""
+    table = day.sweep(market, grid, progress=False)
+    tie = np.interp(0, table["hv_only_profit"] - table["av_only_profit"], grid)
+    return pd.concat([table, day.sweep(market, [tie])]).sort_values("k")
+
+
 with show.warned():
     bands = compare(markets)
     grid = np.linspace(bands["band from"].min() - 0.01, 1, 25)
     grid = np.union1d(grid, bands[["band from", "band to"]].to_numpy())
-    sweeps = {
-        name: day.sweep(market, grid, progress=False)
-        for name, market in markets.items()
-    }
+    sweeps = {name: swept(market, grid) for name, market in markets.items()}
 show.table(bands, "bands")
 
 figure, axes = plots.new_figure()
@@ -174,7 +177,7 @@ peaks = []
 for (name, table), line in zip(sweeps.items(), (":", "--", "-"), strict=True):
     alone = table[["hv_only_profit", "av_only_profit"]].max(axis=1)
     gain = 100 * (table["profit"] / alone - 1).fillna(0)
-    axes.plot(grid, gain, line, color=plots.COLORS["mixed"], label=name)
+    axes.plot(table["k"], gain, line, color=plots.COLORS["mixed"], label=name)
     peaks.append(f"{gain.max():.2f}%")
 axes.set(xlabel=plots.K_LABEL, ylabel="gain from mixing (%)")
 plots.legend_above(axes)
@@ -183,7 +186,7 @@ show.figure(
     figure,
     "gain",
     caption=f"In the legend's order, the band is {', '.join(widths)} wide, "
-    f"and the largest gain on this grid of k is {', '.join(peaks)}.",
+    f"and the largest gain is {', '.join(peaks)}.",
     alt="The gain from mixing against k, for equal lengths, real minutes, and real minutes with fares by pair.",
 )
 
@@ -281,8 +284,7 @@ for plan in (by_origin, by_pair):
 
 # %% [markdown] tags=["solution"]
 # **Solution.** It moves down, since more drivers quit on each leg. What counts is $m/S$, so a shift that is a third
-# shorter does the same. The match is exact for legs within one period. A shift must exceed a period, so we shorten that
-# too, which makes it exact for all.
+# shorter does the same, and exactly so if the period shrinks with it.
 
 # %% tags=["solution"]
 usual = markets["real minutes"]
@@ -293,8 +295,5 @@ cases = {
     "shorter shifts": usual.replace(city=short, shift=shift / 1.5),
 }
 for name, market in cases.items():
-    print(
-        "{:15} {:.4f} to {:.4f}".format(
-            name, *day.thresholds(market, progress=False)
-        )
-    )
+    low, high = day.thresholds(market, progress=False)
+    print(f"{name:15} {low:.4f} to {high:.4f}")

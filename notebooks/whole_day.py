@@ -18,10 +18,8 @@
 # mixedav run whole_day -p file trips.zip -p zones 30
 # ```
 #
-# ```{note}
-# This model is ours, not the authors'. It assigns rides by [free dispatch](priority.ipynb), so the priority rules are
-# not part of it.
-# ```
+# **This model is ours, not the authors'.** It assigns rides by [free dispatch](priority.ipynb), so the priority rules
+# are not part of it.
 
 # %% tags=["parameters", "remove-input"]
 fare = 48.0
@@ -64,12 +62,12 @@ if file:
 # ## One zone, one peak
 #
 # Take a city with no geography at all. It has one zone, and a day of four hours with 100, 400, 100 and 0 potential
-# riders. Every ride takes an hour. In the paper's model a single zone has no imbalance, so the cheaper fleet would win
-# outright.
+# riders. Every ride takes an hour, and a driver costs 25 dollars an hour. In the paper's model a single zone has no
+# imbalance, so the cheaper fleet would win outright.
 
 # %%
-village = day.City(trips=np.reshape([100, 400, 100, 0], (4, 1, 1)), minutes=[[60]])
-peak = day.Market(village, wage=25, k=0.541, shift=2, willingness=mav.Uniform(100))
+village = day.City(np.reshape([100, 400, 100, 0], (4, 1, 1)), [[60]])
+peak = day.Market(village, 25, k=0.541, shift=2, willingness=mav.Uniform(100))
 plans = {fleet: day.solve(peak, fleet) for fleet in ("hv", "av", "mixed")}
 
 # %% tags=["hide-input"]
@@ -195,8 +193,9 @@ show.table(pd.DataFrame(totals).rename_axis("in a day"), "totals", digits=0)
 # %% [markdown]
 # ## Fares and pay
 #
-# Fares follow the cost of a ride, which is high when vehicles are short. Pay follows it too, for
-# [a reason given below](#what-a-driver-is-paid).
+# Fares follow the cost of a ride, which is high when vehicles are short. So does pay, for
+# [a reason given below](#what-a-driver-is-paid). When drivers are to spare, a ride costs the platform nothing, and
+# pays nothing. Drivers earn their wage over a whole shift, not in each hour of it.
 
 # %% tags=["hide-input"]
 by_period = plan.to_frame("period")
@@ -221,9 +220,9 @@ show.figure(
     alt="The mean fare and the mean pay for a ride through the day.",
 )
 by_period.index = pd.Index(
-    [clock(t * period) for t in by_period.index], name="from"
+    [clock(t * period) for t in by_period.index], name="period from"
 )
-columns = {"demand": "rides", "av_fleet": "AVs", "hv_fleet": "drivers"}
+columns = {"demand": "rides", "av_fleet": "AVs", "hv_fleet": "drivers at its end"}
 columns |= {"entry": "drivers who join", "fare": "fare ($)", "pay": "pay ($)"}
 show.table(
     by_period[list(columns)].rename(columns=columns), "by-period", 1, rows=24
@@ -262,9 +261,19 @@ show.table(
 # %%
 with show.warned():
     band = day.thresholds(market, progress=False)
-    sweep = day.sweep(market, band.grid(9), progress=False)
+    grid = np.linspace(max(band[0] - 0.05, 0), band[1] + 0.05, 9)
+    sweep = day.sweep(market, grid, progress=False)
+
+# %% [markdown]
+# Mixing gains most where each fleet alone would earn the same, so we solve that $k$ too.
+
+# %%
+tie = np.interp(0, sweep["hv_only_profit"] - sweep["av_only_profit"], grid)
+with show.warned():
+    sweep = pd.concat([sweep, day.sweep(market, [tie], progress=False)])
 
 # %% tags=["hide-input"]
+sweep = sweep.sort_values("k", ignore_index=True)
 alone = sweep[["hv_only_profit", "av_only_profit"]].max(axis=1)
 gains = (sweep["profit"] / alone - 1).fillna(0)
 figure = plots.profit_curves(sweep, band)
@@ -279,14 +288,14 @@ show.figure(
     figure,
     "profit",
     caption=f"The band runs from k = {low:.3f} to {high:.3f}, or from ${low * wage:,.2f} to ${high * wage:,.2f} an "
-    f"hour. On this grid, mixing gains most at k = {sweep['k'][gains.idxmax()]:.3f}: {gains.max():.1%}."
+    f"hour. Mixing gains {gains.max():.1%} at k = {sweep['k'][gains.idxmax()]:.3f}."
     if high > low
     else f"The band is empty. AVs are used up to k = {low:.3f}, or ${low * wage:,.2f} an hour.",
     alt="A day's profit with each fleet against k, with the gain from mixing below it.",
 )
-show.table(
-    sweep.set_index("k")[["regime", "profit", "hv_fleet", "av_fleet"]], "sweep", 0
-)
+columns = {"av_fleet": "AVs", "hv_fleet": "mean drivers", "profit": "profit ($)"}
+table = sweep.set_index(sweep["k"].map("{:.3f}".format))[["regime", *columns]]
+show.table(table.rename(columns=columns), "sweep", digits=0)
 
 # %% [markdown]
 # ## The shift and the wage
@@ -295,19 +304,16 @@ show.table(
 # shift lets the platform shed drivers sooner after a peak.
 
 # %%
-variants = {
-    f"shift of {hours:g} hours": market.replace(shift=hours)
-    for hours in (shift / 2, 2 * shift)
-    if 60 * hours > period
-} | {
-    f"wage of ${factor * wage:,.2f}": market.replace(
-        wage=factor * wage, k=k / factor
-    )
-    for factor in (0.9, 1.1)
-}
+variants = {}
+for hours in (shift / 2, 2 * shift):
+    if 60 * hours > period:
+        variants[f"shift of {hours:g} hours"] = {"shift": hours}
+for other in (0.9 * wage, 1.1 * wage):
+    variants[f"wage of ${other:,.2f}"] = {"wage": other, "k": k * wage / other}
 with show.warned():
     others = {
-        name: day.solve(other, progress=False) for name, other in variants.items()
+        name: day.solve(market.replace(**changes), progress=False)
+        for name, changes in variants.items()
     }
 
 # %% tags=["hide-input"]
@@ -444,7 +450,8 @@ print(
 
 # %% [markdown] tags=["solution"]
 # **Solution.** Both legs last an hour and lead to the next, so the surplus $V$ meets
-# $V_t = \max(\text{pay}_t, 0) - w + \beta V_{t+1}$. It equals $\pi$, and it is 0 where drivers join.
+# $V_t = \text{pay}_t - w + \beta V_{t+1}$, since a ride never pays less than waiting. It equals $\pi$, and it is 0
+# where drivers join.
 
 # %% tags=["solution"]
 mixed, surplus = plans["mixed"], np.zeros(4)
@@ -459,16 +466,16 @@ show.table(pd.DataFrame(found).rename_axis("hour"), "driver", digits=3)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (open): Drivers who go home.**
-# Suppose that the platform could send drivers home whenever it liked, and pay them only for the hours worked. Which way
-# would the band move in the village? Why can a very short `shift` stand in for that?
+# Suppose that the platform could send drivers home whenever it liked, and pay them only for the hours worked. How
+# would the band change in the village? Why can a very short `shift` stand in for that?
 
 # %% [markdown] tags=["solution"]
-# **Solution.** Drivers would never be paid to wait, so they would beat AVs at a lower $k$, and the band would move
-# down. With a shift just over one period nearly every driver quits after each ride, and is replaced for free where
-# needed. Then a ride by a driver costs $w$. The last AV is busy for one hour of the four, so mixing starts at
-# $k = 1/4$. The first is busy for three, so it ends at $k = 3/4$.
+# **Solution.** It would widen at both ends. With a shift just over one period, nearly every driver quits after each
+# ride, and is replaced for free where needed. So a ride by a driver costs $w$. The last AV is busy for one hour of the
+# four, and mixing starts at $k = 1/4$. The first is busy for three, and it ends at $k = 3/4$. That end rises because
+# the peak no longer leaves spare drivers behind, who would do the AV's work for nothing.
 
 # %% tags=["solution"]
-for hours in (4, 2, 1.001):
+for hours in (2, 1.001):
     ends = day.thresholds(peak.replace(shift=hours))
     print("shift of {:g} hours: from {:.3f} to {:.3f}".format(hours, *ends))

@@ -77,7 +77,7 @@ def assert_works(page, path):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.alt && i.naturalWidth)")
     prose = page.locator("article p, article li, article td").all_inner_texts()
-    assert not [text for text in prose if re.search(r"\$|\\[a-z]{3}|\]\(|\*\*\w.*\*\*", text)]
+    assert not [text for text in prose if re.search(r"\$(?![\d) ])|\\[a-z]{3}|\]\(|\*\*\w.*\*\*", text)]
     for link in set(page.evaluate("[...document.querySelectorAll('a[href]')].map(a => a.href)")):
         url = urlparse(link)
         if url.scheme == "file":

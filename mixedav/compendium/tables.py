@@ -43,7 +43,9 @@ def _cell(value: Any, digits: int) -> str:
     if isinstance(value, int | np.integer):
         return f"{value:,}"
     if isinstance(value, float):
-        return "–" if np.isnan(value) else quantity(value) if abs(value) >= 1000 else f"{value:z.{digits}f}"
+        if np.isnan(value):
+            return "–"
+        return quantity(round(value, digits)) if abs(value) >= 1000 else f"{value:z.{digits}f}"
     return as_html(value)
 
 
