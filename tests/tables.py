@@ -53,3 +53,14 @@ def workbook(folder, sheets):
             sheet.append(row)
     book.save(folder / "trips.xlsx")
     return folder / "trips.xlsx"
+
+
+def timed_trips():
+    """Six days of trips among three zones, with a morning peak, and a second reading of each column."""
+    lines = ["origin,destination,via,start_time,end_time,later,lasted,party"]
+    for i in range(600):
+        date, hour = f"{1 + i % 6:02}/04/2024", (8, 8, 8, 13, 17, 17, 22)[i % 7]
+        ends = "a" if hour == 8 else "abc"[i // 7 % 3], "abc"[i // 3 % 3], "abc"[i // 5 % 3]
+        times = (f"{date} {hour:02}:{minute + i % 5:02}:00" for minute in (0, 20, 45))
+        lines.append(",".join([*ends, *times, f"00:{10 + i % 9}:00", str(1 + i % 2)]))
+    return "\n".join(lines) + "\n"

@@ -12,6 +12,7 @@ import jupytext
 import numpy as np
 import pandas as pd
 import pytest
+from tables import timed_trips
 
 import mixedav as mav
 from mixedav.compendium import chapters, pictures, show
@@ -36,6 +37,17 @@ OTHER = {
     "count": "rows",
     "sheet": "other",
     "willingness": "exponential:0.5",
+    "fare": 55,
+    "wage": 20,
+    "shift": 6,
+    "fares": "pair",
+    "period": 120,
+    "zones": 2,
+    "weekdays": True,
+    "dayfirst": False,
+    "start": "end_time",
+    "end": "later",
+    "duration": "lasted",
 }
 SOLVED = {}
 
@@ -104,20 +116,32 @@ def workbook(tmp_path_factory):
     return {"file": str(path), "sheet": "main", "origin": "origin", "destination": "destination"}
 
 
+@pytest.fixture(scope="module")
+def own_day(tmp_path_factory):
+    path = tmp_path_factory.mktemp("day") / "trips.csv"
+    path.write_text(timed_trips())
+    return {"file": str(path), "origin": "origin", "destination": "destination", "dayfirst": True, "period": 180}
+
+
+NEED_OTHER_FILES = {"your_city": ("zones", "encoding"), "whole_day": ("file", "sheet", "encoding")}
+
+
 @pytest.mark.parametrize(
     ("chapter", "name"),
     [
         pytest.param(chapter, name, marks=pytest.mark.xdist_group(chapter))
         for chapter in chapters.CHAPTERS
         for name in chapters.defaults(chapter)
-        if name not in ("zones", "encoding")  # they need files of their own
+        if name not in NEED_OTHER_FILES.get(chapter, ())
     ],
 )
-def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatch):
+def test_every_parameter_changes_the_results(chapter, name, workbook, own_day, monkeypatch):
     monkeypatch.setattr(pictures, "png", lambda *_: "")
     monkeypatch.setattr(pictures.Frames, "add", lambda *_: None)
-    base = workbook if chapter == "your_city" else {}
+    base = {"your_city": workbook, "whole_day": own_day}.get(chapter, {})
     changed = base | {name: OTHER[name]} | (dict.fromkeys(["sheet"]) if name == "file" else {})
+    if base is own_day:
+        changed |= {"start": {"end": "later"}, "count": {"count": "party"}}.get(name, {})
     assert any(a != b for a, b in zip(copy(baseline(chapter, **base)), results(chapter, **changed), strict=True))
 
 
@@ -145,10 +169,13 @@ def test_every_parameter_changes_the_results(chapter, name, workbook, monkeypatc
         ("priority", {"k": 0.9}, "largest loss against free dispatch"),
         ("model", {"willingness": "pareto:1,2"}, "regime is mixed"),
         ("manhattan", {"willingness": "uniform:0.1"}, "Nobody is served"),
+        ("whole_day", {"k": 0}, "It uses no drivers"),
+        ("whole_day", {"k": 2, "fares": "pair", "zones": 1}, "owns 0 AVs"),
     ],
     ids=str,
 )
-def test_prose_at_the_edges(chapter, given, says):
+def test_prose_at_the_edges(chapter, given, says, own_day):
+    given = own_day | given if chapter == "whole_day" else given
     bundles = list(itertools.chain.from_iterable(cells(chapter, **given)))
     prose = " ".join(b.get("printed") or b.get("text/plain", "") for b in bundles if "text/csv" not in b)
     assert says in prose

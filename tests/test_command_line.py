@@ -6,10 +6,11 @@ import subprocess
 import sys
 
 import pytest
+from tables import timed_trips
 
 import mixedav as mav
 from mixedav.cli import main
-from mixedav.compendium import chapters, parameters, settings
+from mixedav.compendium import chapters, inputs, parameters, settings
 
 # A record in format 1, as users have stored it. Every later version must read it.
 FORMAT_1 = """\
@@ -47,6 +48,8 @@ def resolved(tmp_path, text, chapter, encoding="utf-8", **given):
         ("book -p beta 1.5", "strictly between 0 and 1, but is 1.5"),
         ("run theorem5 -p n 2.5", "whole number from 3 to 100"),
         ("run theorem5 -p k -1", "at least 0"),
+        ("run theorem5 -p k -1e-3", "at least 0"),
+        ("run whole_day -p fares zone", "origin"),
         ("run theorem5 -p k nan", "NaN"),
         ("run model -p beta 0,9", "but is '0,9'"),
         ("run model -p xi 0.5", "model has no parameter xi"),
@@ -73,6 +76,7 @@ def test_bad_arguments_stop_before_anything_is_written(arguments, message, capsy
         ("betta: 0.9", "did you mean beta"),
         ("beta:", "beta must be a number"),
         ("beta: [0.9", "Cannot read"),
+        ("beta: 0.9\n\tk: 1", "line 2: it has a tab"),
         ("format: 2", "Upgrade mixedav"),
         ("chapters: [model]", "chapter names"),
         ("chapters: {modle: {k: 1}}", "did you mean model"),
@@ -85,7 +89,7 @@ def test_bad_files(text, message, tmp_path):
 
 @pytest.mark.parametrize("hours", ["[16, 19]", "16,19", "16-19", "(16, 19)"])
 def test_values_mean_the_same_by_either_route(hours, tmp_path):
-    expected = {"hours": [16, 19], "beta": 0.1, "k": 1.0, "omega": 1.0}
+    expected = {"hours": [16, 19], "beta": 0.1, "k": 1.0, "omega": 1.0, "willingness": "uniform:1"}
     assert resolved(tmp_path, f"beta: 1e-1\nk: 1\nhours: {hours}", "manhattan", encoding="utf-16") == expected
     assert resolved(tmp_path, "k: 7", "manhattan", beta="1e-1", k="1", hours=hours) == expected
 
@@ -108,13 +112,19 @@ def test_format_1_still_opens(tmp_path):
 @pytest.mark.parametrize("job", [chapters.CHAPTERS, ["your_city"]])
 def test_a_record_repeats_its_run_and_notices_a_changed_table(job, tmp_path):
     table, record = tmp_path / 'trips: "é" #1.csv', tmp_path / "record.yaml"
-    table.touch()
-    values = settings.resolve(job, {"file": str(table), "beta": "0.123456789012", "sheet": "2024"})
-    record.write_text(settings.record(values, settings.file_digest(values["your_city"])), encoding="utf-8")
+    table.write_text(timed_trips())
+    values = settings.resolve(job, {"file": str(table), "beta": "0.123456789012", "origin": "origin"})
+    record.write_text(settings.record(values, tmp_path, map(inputs.digest, values.values())), encoding="utf-8")
     assert settings.resolve(job, {}, record) == values
     table.write_text("changed")
     with pytest.warns(UserWarning, match="table has changed"):
         settings.resolve(job, {}, record)
+
+
+def test_a_book_keeps_its_own_day_if_the_file_has_no_times():
+    with pytest.warns(UserWarning, match="whole_day keeps its own city"):
+        values = settings.resolve(chapters.CHAPTERS, {"file": str(mav.examples.trip_table)})
+    assert (values["whole_day"]["file"], values["your_city"]["file"]) == (None, str(mav.examples.trip_table))
 
 
 def test_list_shows_every_parameter(capsys):

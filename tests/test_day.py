@@ -190,3 +190,12 @@ def test_a_city_too_large_is_refused_before_it_is_copied():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1e6
+
+
+@pytest.mark.parametrize("period", [15, 90, 1440])
+def test_manhattan_in_other_periods_keeps_its_trips(period):
+    hourly, other = day.manhattan(), day.manhattan(period)
+    np.testing.assert_allclose(other.trips.sum(axis=0), hourly.trips.sum(axis=0))
+    np.testing.assert_allclose(other.minutes.mean(axis=0), hourly.minutes.mean(axis=0))
+    first = {15: hourly.trips[0] / 4, 90: hourly.trips[0] + hourly.trips[1] / 2, 1440: hourly.trips.sum(axis=0)}
+    np.testing.assert_allclose(other.trips[0], first[period])

@@ -2,12 +2,13 @@
 
 import literal
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mixedav as mav
-from mixedav import examples, paper
+from mixedav import examples, paper, plots
 from mixedav.solvers import first_mix
 
 hard_markets = st.builds(
@@ -106,3 +107,10 @@ def test_random_markets_meet_assumption_1_and_lie_in_their_band(market):
     assert not market.network.A.diagonal().any()
     low, high = mav.thresholds(market)
     assert 1 / (2 - market.beta) <= low <= market.k <= high <= 1
+
+
+def test_a_hole_in_the_band_is_not_shaded():
+    regimes = ["av-only", "mixed", "av-only", "av-only", "mixed", "hv-only"]
+    _, axes = plots.new_figure()
+    plots.shade_band(axes, (1.5, 5.5), pd.DataFrame({"k": [1, 2, 3, 4, 5, 6], "regime": regimes}))
+    assert [(patch.get_x(), patch.get_x() + patch.get_width()) for patch in axes.patches] == [(1.5, 3), (4, 5.5)]

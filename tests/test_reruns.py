@@ -7,13 +7,17 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import nbformat
+import psutil
 import pytest
 
 from mixedav.cli import main
 from mixedav.compendium import build, chapters, site
-from mixedav.compendium.output import Output
+from mixedav.compendium.files import write_all
+from mixedav.compendium.output import FULL, Output
 
 HEADER = chapters.source("model").split("# %%")[0]
 SCRIPT = HEADER + '# %% [markdown]\n# # Title\n\n# %% tags=["parameters"]\nbeta = 0.8\nfile = None\n\n# %%\n'
@@ -49,7 +53,7 @@ def contents(folder):
 def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path):
     write("import uuid; print(uuid.uuid4())")
     table, options = tmp_path / "t.csv", ["-p", "file", "t.csv"]
-    table.write_text("a")
+    table.write_text("origin,destination\na,b\n")
     seen = [printed(*options)]
     assert printed(*options) == printed("--params", "my output/model-parameters.yaml") == seen[0]
     (tmp_path / "my output" / "model.ipynb").unlink()
@@ -57,7 +61,10 @@ def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path):
 
     stamp = table.stat()
     for change in (
-        lambda: (table.write_text("b"), os.utime(table, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))),
+        lambda: (
+            table.write_text("origin,destination\nb,a\n"),
+            os.utime(table, ns=(stamp.st_atime_ns, stamp.st_mtime_ns)),
+        ),
         lambda: (build.LIBRARY / "new.py").touch(),
         lambda: write("import uuid; print(uuid.uuid4() )"),
         lambda: options.extend(["-p", "beta", "0.7"]),
@@ -132,9 +139,9 @@ def test_two_runs_into_one_folder_both_succeed(tmp_path):
 def publish(tmp_path, files, job="job"):
     shutil.rmtree(tmp_path / "built", ignore_errors=True)
     (tmp_path / "built").mkdir()
-    build._write(tmp_path / "built", files)
-    output = Output(tmp_path / "out", job)
-    with output.locked():
+    write_all(tmp_path / "built", files)
+    output = Output(tmp_path / "out", job, FULL)
+    with output.locked(lambda: None):
         output.publish(tmp_path / "built", "key")
     return contents(tmp_path / "out")
 
@@ -160,6 +167,85 @@ def test_an_edited_file_is_kept(tmp_path):
     (tmp_path / "out" / "p.yaml").write_bytes(b"edited")
     with pytest.warns(UserWarning, match="kept as"):
         assert publish(tmp_path, {"p.yaml": b"2"}) == {"p.yaml": b"2", "p-edited-1.yaml": b"edited"}
+
+
+@pytest.mark.parametrize("failing", range(5))
+def test_a_failed_publish_leaves_the_earlier_output_whole(failing, tmp_path, monkeypatch):
+    before = publish(tmp_path, {"a.csv": b"1", "stale": b"1"})
+    moves, replace = iter(range(99)), Path.replace
+
+    def held_open(source, target):
+        if next(moves) == failing:
+            raise PermissionError(13, "Permission denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", held_open)
+    with pytest.raises(OSError, match=r"Cannot write \S+out.\S+: Permission denied.*Excel"):
+        publish(tmp_path, {"a.csv": b"2", "tables/b.csv": b"2"})
+    assert contents(tmp_path / "out") == before
+    assert {path.name for path in (tmp_path / "out" / ".mixedav").iterdir()} <= {"cache", "lock", "manifest.json"}
+
+
+def test_a_run_repeats_after_it_moves_with_its_data(write, tmp_path, monkeypatch):
+    write("print(open(file).read())")
+    (tmp_path / "here").mkdir()
+    monkeypatch.chdir(tmp_path / "here")
+    Path("t.csv").write_text("origin,destination\na,b\n")
+    first = printed("-p", "file", "t.csv")
+    assert not [name for name, data in contents(Path("my output")).items() if str(tmp_path).encode() in data]
+    monkeypatch.chdir(shutil.move(tmp_path / "here", tmp_path / "there"))
+    shutil.rmtree("my output/.mixedav/cache")
+    Path("my output/model.ipynb").unlink()
+    assert printed("--params", "my output/model-parameters.yaml") == first
+
+
+def test_a_manifest_without_editions_still_opens(tmp_path):
+    publish(tmp_path, {"old.html": b'<div class="solution">'})
+    manifest = tmp_path / "out" / ".mixedav" / "manifest.json"
+    files = json.loads(manifest.read_text())["job"]["files"]
+    manifest.write_text(json.dumps({"job": {"key": "key", "files": files}}))
+    assert main(["run", "model", "--student", "--out", str(tmp_path / "out")]) == 2
+    assert publish(tmp_path, {"new": b"2"}) == {"new": b"2"}
+
+
+def test_editions_do_not_mix(write, tmp_path, capsys):
+    write('print(1)\n\n# %% tags=["solution"]\nprint("the answer")')
+    printed()
+    folder, full = tmp_path / "my output", contents(tmp_path / "my output")
+    assert main(["run", "your_city", "--student", "--out", "my output"]) == 2
+    (folder / "model.ipynb").write_bytes(edited := full["model.ipynb"] + b"\n")
+    assert main(["run", "model", "--student", "--out", "my output"]) == 2
+    assert contents(folder) == full | {"model.ipynb": edited}
+
+    (folder / "model.ipynb").write_bytes(full["model.ipynb"])
+    assert printed("--student") == "1\n"
+    assert not [path for path in folder.rglob("*") if path.is_file() and b"the answer" in path.read_bytes()]
+    assert main(["run", "model", "--out", "my output/inside"]) == 2
+    assert capsys.readouterr().err.count("editions must not mix") == 3
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_no_kernel_outlives_its_run(how, write, tmp_path):
+    """The kernel is in one call that never returns to Python, as it is in a global search."""
+    mark = tmp_path / "kernel"
+    write(f"import os, pathlib; pathlib.Path({str(mark)!r}).write_text(str(os.getpid())); sum(range(10**15))")
+    code = "import pathlib, signal; signal.signal(2, signal.default_int_handler); "
+    code += "from mixedav import cli; from mixedav.compendium import chapters; "
+    code += "chapters.NOTEBOOKS = pathlib.Path('notebooks'); cli.main(['run', 'model'])"
+    with subprocess.Popen([sys.executable, "-c", code], env=os.environ | {"TMPDIR": str(tmp_path)}) as process:
+        while not (mark.exists() and mark.read_text()):
+            assert process.poll() is None
+            time.sleep(0.05)
+        kernel = psutil.Process(int(mark.read_text()))
+        process.send_signal(how)
+    for _ in range(400):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if kernel.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.05)
+                continue
+        return
+    kernel.kill()
+    pytest.fail("The kernel was left running.")
 
 
 def test_pdf_says_how_to_get_a_browser(monkeypatch, tmp_path, capsys):

@@ -42,8 +42,9 @@ class Sheet:
         return float(low), float(high)
 
     def answers(self, values: Values) -> dict[str, Any]:
-        """Each answer, by its column in the key."""
-        return dict(_run(self._code, values)["answers"])
+        """Each answer, by its column in the key. Numbers keep eight digits."""
+        answers = _run(self._code, values)["answers"]
+        return {name: float(f"{value:.8g}") if isinstance(value, float) else value for name, value in answers.items()}
 
     def notebook(self, name: str, values: Values) -> NotebookNode:
         """One student's copy, not yet run, with an empty cell under each question. A file is looked for beside it."""
