@@ -112,11 +112,11 @@ def test_format_1_still_opens(tmp_path):
 @pytest.mark.parametrize("job", [chapters.CHAPTERS, ["your_city"]])
 def test_a_record_repeats_its_run_and_notices_a_changed_table(job, tmp_path):
     table, record = tmp_path / 'trips: "é" #1.csv', tmp_path / "record.yaml"
-    table.write_text(timed_trips())
+    table.write_text(timed_trips().replace("/04/", "/14/"))
     values = settings.resolve(job, {"file": str(table), "beta": "0.123456789012", "origin": "origin"})
     record.write_text(settings.record(values, tmp_path, map(inputs.digest, values.values())), encoding="utf-8")
     assert settings.resolve(job, {}, record) == values
-    table.write_text("changed")
+    table.write_text(table.read_text().replace("a,a", "a,b"))
     with pytest.warns(UserWarning, match="table has changed"):
         settings.resolve(job, {}, record)
 

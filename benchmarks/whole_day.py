@@ -1,0 +1,85 @@
+"""Time Manhattan's day against CVXPY, as ratios within one run, and show how time and memory grow."""
+
+import multiprocessing
+import resource
+import sys
+from functools import partial
+
+import numpy as np
+from speed import require, timed
+
+from mixedav import day
+
+
+def part_of_manhattan(period: int, zones: int) -> day.City:
+    """The busiest `zones` zones. Beyond 61, zones are split in two, with a minute more between different halves."""
+    city = day.manhattan(period)
+    kept = np.resize(np.argsort(-city.trips.sum(axis=(0, 2))), zones)
+    copies, half = np.bincount(kept)[kept], np.arange(zones) // city.n
+    trips = city.trips[:, kept][:, :, kept] / np.outer(copies, copies)
+    return day.City(trips, city.minutes[:, kept][:, :, kept] + np.not_equal.outer(half, half), period)
+
+
+def in_cvxpy(market: day.Market) -> float:
+    """The profit with fares by origin: sparse matrices, riders scaled to mean 1, and Clarabel's own tolerances."""
+    import cvxpy as cp
+
+    from mixedav.day._program import Program
+
+    program = Program(market)
+    riders = program.riders / program.riders.mean()
+    hours, highest = program.ride_hours, float(market.willingness.price(np.array(0.0)))
+    rides = [cp.Variable(len(riders), nonneg=True) for _ in range(2)]
+    moves = [cp.Variable(len(program.empty.hours), nonneg=True) for _ in range(2)]
+    lack = [
+        (program.loaded.balance(stays) @ program.routes) @ served + program.empty.balance(stays) @ empty
+        for stays, served, empty in zip((market.beta, 1), rides, moves, strict=True)
+    ]
+    demand = rides[0] + rides[1]
+    revenue = highest * (hours @ demand - cp.sum_squares(cp.multiply(np.sqrt(hours / riders), demand)))
+    worked = [hours @ served + program.empty.hours @ empty for served, empty in zip(rides, moves, strict=True)]
+    profit = revenue / market.wage - worked[0] - market.k * worked[1]
+    problem = cp.Problem(cp.Maximize(profit), [lack[0] >= 0, lack[1] == 0])
+    return float(problem.solve(solver=cp.CLARABEL) * market.wage * program.riders.mean())
+
+
+def one_size(period: int, zones: int, fares: str) -> tuple[float, float]:
+    """The seconds of one solve, and this process's peak memory in MB."""
+    market = day.calibrate(part_of_manhattan(period, zones), fares=fares)
+    seconds, plan = timed(partial(day.solve, market, progress=False), 1)
+    require(plan.optimal, "profit and dual bound")
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def growth() -> None:
+    print("Growth, each size in a fresh process (target: quarter hours in under 2,000 MB)")
+    sizes = [(period, 61, "origin") for period in (60, 30, 15)] + [(60, zones, "origin") for zones in (30, 122)]
+    for period, zones, fares in [*sizes, (60, 61, "pair")]:
+        with multiprocessing.get_context("forkserver").Pool(1) as pool:
+            seconds, memory = pool.apply(one_size, (period, zones, fares))
+        print(f"  {1440 // period:3} periods, {zones:3} zones, fares by {fares:<7}{seconds:8.1f} s{memory:7.0f} MB")
+
+
+def compare() -> None:
+    market = day.calibrate(day.manhattan())
+    once, plan = timed(lambda: day.solve(market, progress=False), 5)
+    print(f"\nManhattan by the hour: regime {plan.regime}, profit {plan.profit:.8g}")
+    print(f"  {'solve':<22}{once:8.2f} s")
+
+    costs = np.linspace(0.4, 1, 13)
+    seconds, table = timed(lambda: day.sweep(market, costs, progress=False), 1)
+    require(abs(table["profit"][6] / day.solve(market.replace(k=costs[6])).profit - 1) < 1e-6, "sweep and solve")
+    print(f"  {'sweep of 13 points':<22}{seconds:8.2f} s  {seconds / once:6.1f} solves (target: at most 15)")
+
+    seconds, band = timed(lambda: day.thresholds(market, progress=False), 1)
+    require(list(table["regime"] == "mixed") == [band[0] < k < band[1] for k in costs], "thresholds and sweep")
+    print(f"  {'thresholds':<22}{seconds:8.2f} s  {seconds / once:6.1f} solves")
+
+    seconds, profit = timed(lambda: in_cvxpy(market), 1)
+    require(abs(profit / plan.profit - 1) < 1e-5, "solve and CVXPY")
+    print(f"  {'CVXPY and Clarabel':<22}{seconds:8.2f} s  {seconds / once:6.1f} times slower (target: at least 15)")
+
+
+if __name__ == "__main__":
+    growth()
+    compare()
