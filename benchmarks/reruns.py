@@ -21,7 +21,7 @@ def seconds(*command: str | Path) -> float:
 def compare(other: Path) -> None:
     theirs = {}
     for chapter in ("theorem5", "manhattan"):
-        rounds = [[seconds(tool, "run", chapter, "-p", "beta", "0.7") for tool in (OURS, other)] for _ in range(3)]
+        rounds = [[seconds(tool, "run", chapter, "-p", "beta", "0.7") for tool in (OURS, other)] for _ in range(5)]
         ours, theirs[chapter] = map(statistics.median, zip(*rounds, strict=True))
         print(
             f"{chapter:<12}{ours:6.1f} s against {theirs[chapter]:5.1f} s: {ours / theirs[chapter]:.2f} (target: 0.5)"

@@ -220,14 +220,14 @@ def closed_form(n, xi, beta, costs, omega=1.0):
     def profit(k, fleet):
         return star.solution(n, xi, beta, k, omega, fleet).profit
 
-    return pd.DataFrame(
-        {
-            "k": costs,
-            "profit": [profit(k, "mixed") for k in costs],
-            "hv_only_profit": profit(1, "hv"),
-            "av_only_profit": [profit(k, "av") for k in costs],
-        }
-    )
+    low, high = star.thresholds(n, xi, beta, omega)
+    hv, avs = profit(1, "hv"), [profit(k, "av") for k in costs]
+    best = [
+        profit(k, "mixed") if low < k < high else max(hv, av)
+        for k, av in zip(costs, avs, strict=True)
+    ]
+    columns = {"profit": best, "hv_only_profit": hv, "av_only_profit": avs}
+    return pd.DataFrame({"k": costs} | columns)
 
 
 def profit_figure(n, xi, beta, omega=1.0):

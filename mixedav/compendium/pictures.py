@@ -31,7 +31,7 @@ def png(figure: Figure, dpi: int = 200) -> str:
     """The figure as a PNG file, in base 64."""
     buffer = io.BytesIO()
     with _drawing():
-        figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+        figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return base64.b64encode(buffer.getvalue()).decode()
 
 

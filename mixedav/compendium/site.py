@@ -16,10 +16,13 @@ from mixedav.compendium.chapters import BOOK
 from mixedav.compendium.execute import BuildError, stop
 
 _BOOK_ONLY = ("index.html", "search.html", "objects.inv")
-# Most of Jupyter Book's time on one page goes into imports. So it starts early, and waits for a line of input.
+# Most of Jupyter Book's time on one page goes into imports. So it starts early, gives way to the chapters,
+# and waits for a line of input.
 _STANDBY = """
 import gc, os, sys
 gc.disable()
+if hasattr(os, "nice"):
+    os.nice(5)
 import jupyter_book.sphinx, myst_nb.sphinx_ext, sphinx_book_theme, sphinx_design, sphinx_exercise, sphinxcontrib.bibtex
 import sphinx.builders.epub3, sphinx.builders.latex, sphinx.domains.c, sphinx.domains.cpp, sphinx.ext.autodoc
 from jupyter_book.cli.main import main

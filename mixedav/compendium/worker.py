@@ -11,14 +11,28 @@ import sys
 import threading
 import time
 from pathlib import Path
+from queue import Empty
 
 import psutil
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
 # The kernel loads the library while this process loads papermill. Freezing spares the collector a walk through it.
 _PRELOAD = "__import__('mixedav.compendium.show'); __import__('gc').freeze()"
+
+
+class PromptClient(AsyncKernelClient):
+    """Starts as soon as the kernel's output reaches it. The usual client then waits a further 0.2 s for silence."""
+
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
+        while await self.is_alive():
+            self.kernel_info()
+            with contextlib.suppress(Empty):
+                await self.get_iopub_msg(timeout=0.2)
+                return
+        raise RuntimeError("The kernel died as it started.")
 
 
 class ThisInterpreter(AsyncKernelManager):
@@ -51,6 +65,7 @@ def _execute() -> None:
     # Socket files in the working folder keep parallel runs from racing for ports.
     transport = {"transport": "ipc", "ip": "kernel"} if os.name == "posix" else {}
     kernel = ThisInterpreter(connection_file=str(Path("kernel.json").absolute()), **transport)
+    kernel.client_factory = PromptClient
     run_sync(kernel.start_kernel)()
 
     import jupytext

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from mixedav._checks import Array
 from mixedav.demand import cells
@@ -30,7 +30,7 @@ class Nearest:
         distances = np.hypot(*((places - middle) * self.scale).T)
         near = distances <= (_FAR * _quantile(distances, weights, 0.99) or np.inf)  # a bad fix should move no centre
         self.centres = _k_means(places[near] * self.scale, weights[near], size)
-        self.tree = KDTree(self.centres)
+        self.tree = scipy.spatial.KDTree(self.centres)
 
     def __len__(self) -> int:
         return len(self.centres)
@@ -93,7 +93,7 @@ def _k_means(places: Array, weights: Array, size: int) -> Array:
     """The centres, busiest first. They start from the means of groups that were made by halving the widest."""
     centres = np.array([np.average(places[group], 0, weights[group]) for group in _halved(places, weights, size)])
     for _ in range(_MOST_ROUNDS):
-        zones = KDTree(centres).query(places)[1]
+        zones = scipy.spatial.KDTree(centres).query(places)[1]
         trips = np.bincount(zones, weights, len(centres))
         sums = np.column_stack([np.bincount(zones, weights * axis, len(centres)) for axis in places.T])
         last, centres = centres, np.divide(sums, trips[:, None], out=centres.copy(), where=trips[:, None] > 0)
