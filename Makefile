@@ -4,13 +4,16 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 OPTIONS = $(if $(PARAMS),--params "$(PARAMS)") $(if $(OUT),--out "$(OUT)") $(ARGS)
 
-.PHONY: book run pdf list solve lab test lint bench lock
+.PHONY: book run class pdf list solve lab test lint bench bench-day lock
 
 book pdf: .venv/installed
 	$(BIN)/mixedav $@ $(OPTIONS)
 
 run: .venv/installed
 	$(BIN)/mixedav run $(CHAPTER) $(OPTIONS)
+
+class: .venv/installed
+	$(BIN)/mixedav class "$(ROSTER)" $(CHAPTER) $(OPTIONS)
 
 list: .venv/installed
 	$(BIN)/mixedav list
@@ -32,13 +35,21 @@ lint: .venv/installed-dev
 bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py $(if $(FILE),"$(FILE)") $(ARGS)
 
+bench-day: .venv/installed
+	$(BIN)/python benchmarks/whole_day.py
+
 # Needs uv. The lock holds versions only, for every platform and for Python 3.11 and later.
 lock:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command "make lock" --quiet --output-file requirements.lock
 
-.venv/installed: pyproject.toml requirements.lock
-	$(PYTHON) -m venv .venv
+# Without --clear, venv would keep an old interpreter. A .venv whose interpreter has gone or moved is made again.
+STALE := $(shell $(BIN)/pip --version >/dev/null 2>&1 || echo stale)
+.PHONY: stale
+.venv/installed: pyproject.toml requirements.lock $(STALE)
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mixedav needs Python 3.11 or later, but $(PYTHON) \
+	is %d.%d. Name a newer one, as in: make book PYTHON=python3.12" % sys.version_info[:2])'
+	$(PYTHON) -m venv --clear .venv
 	$(INSTALL) --editable .
 	touch $@
 

@@ -210,7 +210,7 @@ outcomes = pd.DataFrame(
             "profit ($)": plan.profit,
             "riders' surplus ($)": plan.consumer_surplus,
             "rides": plan.demand.sum(),
-            "empty moves": plan.to_frame()[["hv_moves", "av_moves"]].sum(axis=None),
+            "empty moves": plan.to_frame()[["hv_moves", "av_moves"]].sum().sum(),
             "vehicles": (plan.hv_fleet + plan.av_fleet).sum(),
         }
         for name, plan in {"by origin": by_origin, "by pair": by_pair}.items()

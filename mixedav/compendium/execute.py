@@ -19,6 +19,9 @@ from mixedav.compendium.chapters import Values
 
 # OpenBLAS, Apple's Accelerate, conda's MKL and OpenMP each obey only their own variable.
 _THREADS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+_SLOWEST = ("priority", "whole_day")  # They start first, so that no core waits for them at the end.
+# With Apple's Accelerate, some releases of NumPy 2 warn of overflow in products that are exact.
+_SPURIOUS = r"(?!.* encountered in matmul)" if sys.platform == "darwin" else ""
 
 
 class BuildError(RuntimeError):
@@ -27,7 +30,8 @@ class BuildError(RuntimeError):
 
 def run(jobs: Mapping[str, Values], work: Path) -> Generator[tuple[str, NotebookNode], None, None]:
     """Yield each chapter's executed notebook as it finishes. The first failure stops the others."""
-    waiting, running = list(jobs), dict[str, tuple[subprocess.Popen[bytes], float]]()
+    waiting = sorted(jobs, key=lambda chapter: chapter not in _SLOWEST)
+    running: dict[str, tuple[subprocess.Popen[bytes], float]] = {}
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     try:
         while waiting or running:
@@ -96,7 +100,7 @@ def _finished(chapter: str, folder: Path, status: int) -> NotebookNode:
         for output in cell.get("outputs", ()):
             if output.output_type == "error":
                 problem = f"{output.ename}: {output.evalue}"
-            elif output.get("name") == "stderr" and (warning := re.search(r"\w*Warning: .*", output.text)):
+            elif output.get("name") == "stderr" and (warning := re.search(rf"\w*Warning: {_SPURIOUS}.*", output.text)):
                 problem = warning[0]
             else:
                 continue
