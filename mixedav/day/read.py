@@ -125,7 +125,7 @@ class _Observed:
                 seen.minutes.add(origins, destinations, counts * np.where(is_sound, minutes[kept], 0), slots)
                 undated += part.counts[~read_days.is_dated(starts, table.times)].sum()
                 absurd += counts[~is_sound].sum()
-        ledger.close(tables[0].long, report)
+        ledger.close(tables[0].long, report, verb="In all, went through")
         if undated:
             report.note(f"Left out {counted(undated, 'trip')} with no start time that could be read.", alarm=True)
         if absurd:

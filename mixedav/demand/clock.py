@@ -10,6 +10,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from mixedav._checks import Array
 from mixedav.demand import cells
@@ -32,10 +34,10 @@ _CLOCKED_DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d(?:\.\d
 def moments(column: pd.Series, dayfirst: bool) -> Array:
     """Dates, with or without a time of day."""
     if column.dtype.kind == "M":
-        return _of_timestamps(column)
+        return _of_timestamps(pa.array(column))
     text = cells.as_text(column)
-    try:
-        return _of_timestamps(text.where(text != "").astype("timestamp[us][pyarrow]"))  # ISO 8601 is quick
+    try:  # ISO 8601 is quick. Arrow refuses any other spelling, where pandas 2 would guess.
+        return _of_timestamps(pa.array(text.where(text != ""), from_pandas=True))
     except ValueError:
         dates, clocks = split(text)
     written = DAY * _each(dates, partial(_day, dayfirst=dayfirst)) + _each(clocks.where(clocks != "", "0:00"), _clock)
@@ -93,12 +95,11 @@ def gaps_vary(first: list[str], second: list[str]) -> bool:
     return bool(gaps.nunique() > 1 and (are_short or gaps.min() == 0))
 
 
-def _of_timestamps(column: pd.Series) -> Array:
-    if getattr(getattr(column.dtype, "pyarrow_dtype", None), "tz", None):
-        column = column.dt.tz_localize(None)
-    stamps = column.astype("timestamp[ns][pyarrow]" if "[ns" in str(column.dtype) else "timestamp[us][pyarrow]")
-    per_minute = 60e9 if "[ns" in str(column.dtype) else 60e6
-    return stamps.astype("int64[pyarrow]").to_numpy(float, na_value=np.nan) / per_minute
+def _of_timestamps(stamps: pa.Array) -> Array:
+    if getattr(stamps.type, "tz", None):
+        stamps = pc.local_timestamp(stamps)
+    microseconds = stamps.cast(pa.timestamp("us"), safe=False).cast(pa.int64())
+    return np.asarray(microseconds.to_numpy(zero_copy_only=False), float) / 60e6
 
 
 def _of_numbers(numbers: Array) -> Array:

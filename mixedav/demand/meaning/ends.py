@@ -168,11 +168,15 @@ def _guess(pairs: list[Pair], columns: list[Column], report: Report) -> Pair:
             remedy="Name them with origin= and destination=. If the table is a matrix, give each zone the same label "
             "in the header and in the first column.",
         )
+    likely = pairs
     if named := [pair for pair in pairs if any(column.name.end for column in pair)]:
-        pairs = [named[0], *(pair for pair in named[1:] if not _say_the_same(pair, named[0]))]
-    pair = only("No name says where the zones are. They", {pair: str(pair) for pair in pairs}, remedy=REMEDY)
+        likely = [named[0], *(pair for pair in named[1:] if not _say_the_same(pair, named[0]))]
+    pair = only("No name says where the zones are. They", {pair: str(pair) for pair in likely}, remedy=REMEDY)
+    rivals = ", or ".join(dict.fromkeys(str(other) for other in pairs if not set(other) & set(pair)))
     report.doubt(
-        "No name says for certain where the zones are.", taken=f"Trips were taken to run from {pair}.", remedy=REMEDY
+        "No name says for certain where the zones are." + f" They could be {rivals}." * bool(rivals),
+        taken=f"Trips were taken to run from {pair}.",
+        remedy=REMEDY,
     )
     return pair
 

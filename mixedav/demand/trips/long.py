@@ -63,13 +63,13 @@ class Ledger:
                 kept = block[[column.position for column in extra]]
                 yield Trips(origins[used], destinations[used], counts[used], kept[used])
 
-    def close(self, first: Long, report: Report) -> None:
+    def close(self, first: Long, report: Report, verb: str = "Used") -> None:
         """Say what became of the rows of all the tables, of which `first` is one."""
         if isinstance(first.table, Pairs) and set(self.rows) <= {_USED}:
             return
         if not self.rows[_USED]:
             raise ValueError(f"No row has a zone in both {first.ends[0]} and {first.ends[1]}.")
-        report.note(f"Used {counted(self.rows[_USED], 'row')}.")
+        report.note(f"{verb} {counted(self.rows[_USED], 'row')}.")
         if self.rows[NO_ZONE]:
             report.note(
                 f"Left out {counted(self.rows[NO_ZONE], 'row')} with no zone at one end or both, holding "
