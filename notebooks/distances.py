@@ -159,7 +159,7 @@ markets = {
 
 # %% tags=["hide-input"]
 def swept(market, grid):
-    """A sweep, with the k at which each fleet alone earns the same: mixing gains most there."""
+    """A sweep, with the k at which each fleet alone earns the same, where the gain has a peak."""
     table = day.sweep(market, grid, progress=False)
     tie = np.interp(0, table["hv_only_profit"] - table["av_only_profit"], grid)
     return pd.concat([table, day.sweep(market, [tie])]).sort_values("k")
@@ -186,7 +186,7 @@ show.figure(
     figure,
     "gain",
     caption=f"In the legend's order, the band is {', '.join(widths)} wide, "
-    f"and the largest gain is {', '.join(peaks)}.",
+    f"and the largest gain found is {', '.join(peaks)}.",
     alt="The gain from mixing against k, for equal lengths, real minutes, and real minutes with fares by pair.",
 )
 

@@ -124,7 +124,7 @@ with show.warned():
 # %% tags=["remove-input"]
 if file and options["zones"] is None and city.n > 70:
     show.text(
-        f"The file has {city.n} zones, which would take this chapter many minutes or hours.",
+        f"With {city.n} zones in use, this chapter could take many minutes or hours.",
         "They are grouped into 40 here. Set `zones` to choose another number, or to keep them all.",
     )
     with show.warned():
@@ -161,6 +161,7 @@ def clock(minutes):
     return f"{minutes // 60 % 24:02}:{minutes % 60:02}"
 
 
+digits = 0 if max(plan.hv_fleet + plan.av_fleet) >= 100 else 2
 figure, axes = plots.new_figure()
 plots.fleets_by_period(axes, plan)
 plots.legend_above(axes)
@@ -168,10 +169,10 @@ at_eight, busiest = max(8 * 60 // period, 1) - 1, plan.hv_fleet.argmax()
 show.figure(
     figure,
     "vehicles",
-    caption=f"At ${k * wage:,.2f} for an AV's hour, the platform owns {plan.av_fleet.mean():,.0f} AVs. "
+    caption=f"At ${k * wage:,.2f} for an AV's hour, the platform owns {plan.av_fleet.mean():,.{digits}f} AVs. "
     + (
-        f"It has {plan.hv_fleet[at_eight]:,.0f} drivers on the road at {clock((at_eight + 1) * period)}, "
-        f"and the most, {plan.hv_fleet[busiest]:,.0f}, at {clock((busiest + 1) * period)}."
+        f"It has {plan.hv_fleet[at_eight]:,.{digits}f} drivers on the road at {clock((at_eight + 1) * period)}, "
+        f"and the most, {plan.hv_fleet[busiest]:,.{digits}f}, at {clock((busiest + 1) * period)}."
         if plan.hv_rides.any()
         else "It uses no drivers."
     ),
@@ -188,7 +189,7 @@ totals = {
     }
     for name, found in {"best plan": plan, "drivers alone": drivers}.items()
 }
-show.table(pd.DataFrame(totals).rename_axis("in a day"), "totals", digits=0)
+show.table(pd.DataFrame(totals).rename_axis("in a day"), "totals", digits)
 
 # %% [markdown]
 # ## Fares and pay
@@ -265,7 +266,7 @@ with show.warned():
     sweep = day.sweep(market, grid, progress=False)
 
 # %% [markdown]
-# Mixing gains most where each fleet alone would earn the same, so we solve that $k$ too.
+# The gain from mixing has a sharp peak where each fleet alone would earn the same, so we solve that $k$ too.
 
 # %%
 tie = np.interp(0, sweep["hv_only_profit"] - sweep["av_only_profit"], grid)
@@ -295,7 +296,7 @@ show.figure(
 )
 columns = {"av_fleet": "AVs", "hv_fleet": "mean drivers", "profit": "profit ($)"}
 table = sweep.set_index(sweep["k"].map("{:.3f}".format))[["regime", *columns]]
-show.table(table.rename(columns=columns), "sweep", digits=0)
+show.table(table.rename(columns=columns), "sweep", digits)
 
 # %% [markdown]
 # ## The shift and the wage
@@ -325,7 +326,7 @@ answers = {
     }
     for name, found in ({"this run": plan} | others).items()
 }
-show.table(pd.DataFrame(answers).T, "variants", digits=0)
+show.table(pd.DataFrame(answers).T, "variants", digits)
 
 # %% [markdown]
 # ## What the steady state misses
@@ -347,8 +348,8 @@ both = {
     name: {
         "band from": f"{ends[0]:.3f}",
         "band to": f"{ends[1]:.3f}",
-        "AVs": f"{found.av_fleet.mean():,.0f}",
-        "mean drivers": f"{found.hv_fleet.mean():,.0f}",
+        "AVs": f"{found.av_fleet.mean():,.{digits}f}",
+        "mean drivers": f"{found.hv_fleet.mean():,.{digits}f}",
         "profit a day ($)": f"{found.profit * 24 / found.market.city.hours:,.0f}",
     }
     for name, ends, found in (

@@ -170,7 +170,7 @@ def test_every_parameter_changes_the_results(chapter, name, workbook, own_day, m
         ("model", {"willingness": "pareto:1,2"}, "regime is mixed"),
         ("manhattan", {"willingness": "uniform:0.1"}, "Nobody is served"),
         ("whole_day", {"k": 0}, "It uses no drivers"),
-        ("whole_day", {"k": 2, "fares": "pair", "zones": 1}, "owns 0 AVs"),
+        ("whole_day", {"k": 2, "fares": "pair", "zones": 1}, "owns 0.00 AVs"),
     ],
     ids=str,
 )

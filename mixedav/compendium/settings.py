@@ -45,6 +45,7 @@ def resolve(chapters: Sequence[str], given: Mapping[str, Any], file: Path | None
             from_file["file"] = inputs.each(from_file["file"], lambda name: inputs.find(str(name), file.parent) or name)
         chosen = values | from_file | dict(given)
         resolved[chapter] = {name: checked(name, chosen[name]) for name in values}
+        _require_compatible(resolved[chapter])
     if unused := [name for name in stored if not any(name in values for values in declared.values())]:
         warnings.warn(f"{', '.join(chapters)} does not use {', '.join(unused)} from {file}.", stacklevel=2)
     if isinstance(versions, dict) and (changed := [p for p, v in installed().items() if versions.get(p, v) != v]):
@@ -77,6 +78,16 @@ def installed() -> dict[str, str]:
 
 def _digests(resolved: Mapping[str, Values]) -> list[str]:
     return list(filter(None, map(inputs.digest, resolved.values())))
+
+
+def _require_compatible(values: Values) -> None:
+    """A day's period, fare, wage and shift limit each other. A city of one trip shows whether they fit."""
+    if "fare" in values:
+        from mixedav.day import calibrate
+        from mixedav.day.city import City, periods_in_a_day
+
+        periods_in_a_day(period := values.get("period", 60))
+        calibrate(City([[[1]]], [[1]], period), values["fare"], values["wage"], shift=values["shift"])
 
 
 def _with_a_day(chapter: str, values: Values) -> Values:
