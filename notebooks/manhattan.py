@@ -44,8 +44,11 @@ highest_fare = willingness.price(np.array(0.0))
 #   sets the unit of money: with `uniform:1`, fares and pay are fractions of the most that anyone would pay.
 # - **Counts are a year's totals.** Profit is therefore a total too, and a fleet is measured in vehicle-periods.
 #
-# So read what follows as the model's answer on a realistic pattern of trips, not as a forecast. We keep the **core** of
-# the network, which meets the paper's Assumption 1: the trips between different zones that can all reach each other.
+# So read what follows as the model's answer on a realistic pattern of trips, not as a forecast. For answers in
+# vehicles, hours and dollars, see [real distances](distances.ipynb) and [a whole day](whole_day.ipynb).
+#
+# We keep the **core** of the network, which meets the paper's Assumption 1: the trips between different zones that can
+# all reach each other.
 
 # %%
 city = mav.manhattan(hours)

@@ -46,7 +46,7 @@ def read_city(
     """Read the observed trips of a mean day, from a row per trip with its start and its end or duration.
 
     The city's ``notes`` say what was read, estimated and left out. If trips were lost, or another reading would change
-    them, there is also a ``UserWarning``. The options not listed here are those of `mixedav.read_network`.
+    them, there is also a ``UserWarning``. The options not listed here are those of ``read_network``.
 
     Args:
         path: A file, a folder or a list of them.
@@ -59,8 +59,7 @@ def read_city(
         duration: The column of durations.
 
     Raises:
-        NoTimesError: The table does not say when its trips start and end. This is a ValueError.
-        ValueError: A file cannot be read or is ambiguous, or the city is too large for the model.
+        ValueError: A file cannot be read, is ambiguous or has no times, or the city is too large for the model.
     """
     periods = periods_in_a_day(period)
     zones = None if zones is None else _checks.whole("zones", zones, 1)
