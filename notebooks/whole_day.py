@@ -269,7 +269,9 @@ with show.warned():
 # The gain from mixing has a sharp peak where each fleet alone would earn the same, so we solve that $k$ too.
 
 # %%
-tie = np.interp(0, sweep["hv_only_profit"] - sweep["av_only_profit"], grid)
+roots = sweep[["hv_only_profit", "av_only_profit"]].clip(lower=0) ** 0.5
+lead = roots["hv_only_profit"] - roots["av_only_profit"]  # Nearly linear in k.
+tie = np.interp(0, lead, grid)
 with show.warned():
     sweep = pd.concat([sweep, day.sweep(market, [tie], progress=False)])
 

@@ -92,10 +92,12 @@ def test_a_row_overrides_the_command_line(hand_out):
     assert key[["name", "beta", "Group (roster)"]].to_numpy().tolist() == [["Ann Lee", 0.7, "x"], ["Bo Li", 0.6, "y"]]
 
 
-def test_a_workbook(tmp_path):
-    pd.DataFrame({"Student name": ["Ann", "Bo"], "n": [4, None]}).to_excel(tmp_path / "r.xlsx", index=False, startrow=2)
+def test_a_workbook_with_a_name_that_was_saved_as_a_formula(tmp_path):
+    roster = pd.DataFrame({"Student name": ["Ann", "Bo", "=SUM(1)"], "n": [4, None, None]})
+    roster.to_excel(tmp_path / "r.xlsx", index=False, startrow=2)
     assert main(["class", str(tmp_path / "r.xlsx"), "theorem5", "--out", str(tmp_path / "out")]) == 0
-    assert pd.read_csv(tmp_path / "out" / "key.csv", index_col="name").loc["Ann", "n"] == 4
+    key = pd.read_csv(tmp_path / "out" / "key.csv")
+    assert (list(key["name"]), key["n"][0]) == (["Ann", "Bo", "'=SUM(1)"], 4)
 
 
 @pytest.mark.parametrize(

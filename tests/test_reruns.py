@@ -213,6 +213,7 @@ def test_editions_do_not_mix(write, tmp_path, capsys):
     printed()
     folder, full = tmp_path / "my output", contents(tmp_path / "my output")
     assert main(["run", "your_city", "--student", "--out", "my output"]) == 2
+    assert "solutions in my output/model.ipynb. The editions must not mix" in capsys.readouterr().err
     (folder / "model.ipynb").write_bytes(edited := full["model.ipynb"] + b"\n")
     assert main(["run", "model", "--student", "--out", "my output"]) == 2
     assert contents(folder) == full | {"model.ipynb": edited}
@@ -221,7 +222,7 @@ def test_editions_do_not_mix(write, tmp_path, capsys):
     assert printed("--student") == "1\n"
     assert not [path for path in folder.rglob("*") if path.is_file() and b"the answer" in path.read_bytes()]
     assert main(["run", "model", "--out", "my output/inside"]) == 2
-    assert capsys.readouterr().err.count("editions must not mix") == 3
+    assert capsys.readouterr().err.count("editions must not mix") == 2
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])

@@ -48,7 +48,8 @@ def _solutions_in(handout: Path, output: Output, chapters: Collection[str]) -> I
                 yield from (path for path in written if path.exists() and path not in replaced)
                 yield from folder.rglob("*-edited-*")
             elif edition != STUDENT:
-                yield folder / min(Output(folder, job, edition).files(), key=lambda name: ("/" in name, name[0] == "."))
+                written = (folder / name for name in Output(folder, job, edition).files())
+                yield max(written, key=lambda path: (_has_solutions(path), path.suffix == ".pdf"))
         yield from (folder / name for name in names if folder / name not in replaced and _has_solutions(folder / name))
 
 

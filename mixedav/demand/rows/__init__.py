@@ -53,6 +53,9 @@ def read_rows(
     with naming(tables[0].name):
         if others:
             raise ValueError(f"It is one of {len(others) + 1} files. Give the path of a single file.")
+        for table in tables:
+            if isinstance(table, workbook.Sheet):
+                table.show_formulas()
         if sheet is None:
             table = min(tables, key=lambda table: (not any(table.rows()), table.hidden))
         else:

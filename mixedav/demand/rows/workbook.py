@@ -12,7 +12,7 @@ from mixedav._labels import spelling
 from mixedav.demand.rows.sources import Source
 from mixedav.demand.rows.table import Row, Table
 
-_ERROR_TYPE = re.compile(rb"""\st=["']e["']""")
+_LOOKS_BLANK = re.compile(rb"""\st=["']e["']|f>(<v ?/>|<v></v>|</c>)""")  # an error, or a formula with no value
 
 
 class Sheet(Table):
@@ -21,6 +21,14 @@ class Sheet(Table):
     def __init__(self, name: str, sheet: str, cells: list[list[Any]], *, hidden: bool = False) -> None:
         super().__init__(name)
         self.sheet, self.cells, self.hidden = sheet, cells, hidden
+        self.formulas: dict[tuple[int, int], str] = {}  # Those that were saved with no value, as scripts do.
+
+    def show_formulas(self) -> None:
+        """Put the text of each formula that has no value in its cell, which is otherwise blank."""
+        for (i, j), text in self.formulas.items():
+            self.cells += [[] for _ in range(i + 1 - len(self.cells))]
+            self.cells[i] += [""] * (j + 1 - len(self.cells[i]))
+            self.cells[i][j] = text
 
     def rows(self) -> Iterator[Row]:
         return (row for row in enumerate(self.cells, 1) if any(map(spelling, row[1])))
@@ -37,10 +45,14 @@ def sheets(source: Source) -> list[Table]:
         workbook = CalamineWorkbook.from_filelike(data)
         for about in workbook.sheets_metadata:
             cells = _cells(workbook.get_sheet_by_name(about.name))
-            for i, j, error in _error_cells(data, about.name):
-                with suppress(IndexError):
-                    cells[i][j] = error
-            found.append(Sheet(source.name, about.name, cells, hidden=about.visible != SheetVisibleEnum.Visible))
+            sheet = Sheet(source.name, about.name, cells, hidden=about.visible != SheetVisibleEnum.Visible)
+            for i, j, text in _false_blanks(data, about.name):
+                if text.startswith("="):
+                    sheet.formulas[i, j] = text
+                else:
+                    with suppress(IndexError):
+                        cells[i][j] = text
+            found.append(sheet)
     except (CalamineError, ElementTree.ParseError) as error:
         raise OSError(error) from None
     return found or [Sheet(source.name, "", [])]
@@ -55,20 +67,27 @@ def _cells(sheet: Any) -> list[list[Any]]:
     return cells
 
 
-def _error_cells(workbook: IO[bytes], sheet: str) -> Iterator[tuple[int, int, str]]:
-    """The row, column and text of each error such as #REF! in an xlsx sheet. calamine returns them as blanks."""
+def _false_blanks(workbook: IO[bytes], sheet: str) -> Iterator[tuple[int, int, str]]:
+    """The row, column and text of each error such as #REF!, and each formula with no value. calamine gives blanks."""
     try:
         with zipfile.ZipFile(workbook) as archive:
             xml = archive.read(_part(archive, sheet))
     except (zipfile.BadZipFile, KeyError):  # another kind of workbook
         return
-    if not _ERROR_TYPE.search(xml):
+    if not _LOOKS_BLANK.search(xml):
         return
-    for cell in ElementTree.fromstring(xml).iterfind(".//{*}c[@t='e'][@r]"):
+    for cell in ElementTree.fromstring(xml).iterfind(".//{*}c[@r]"):
+        value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
+        if cell.get("t") == "e":
+            text = value or "#N/A"
+        elif formula and not value and cell.get("t") != "str":
+            text = f"={formula}"
+        else:
+            continue
         letters = cell.attrib["r"].rstrip("0123456789")
         column = sum((ord(letter) - ord("A") + 1) * 26**i for i, letter in enumerate(reversed(letters)))
         row = int(cell.attrib["r"].removeprefix(letters))
-        yield row - 1, column - 1, cell.findtext("{*}v") or "#N/A"
+        yield row - 1, column - 1, text
 
 
 def _part(archive: zipfile.ZipFile, sheet: str) -> str:
