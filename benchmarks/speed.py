@@ -115,20 +115,26 @@ def compare(name: str, network: mav.Network) -> None:
         print(f"  {label:<26}{seconds:8.3f} s  {seconds / once:7.1f} times slower (target: at least {target})")
 
 
-def one_size(n: int) -> tuple[float, float]:
-    """The seconds of one solve inside the band, and this process's peak memory in MB."""
+def in_a_fresh_process(work: Callable[[], float]) -> tuple[float, float]:
+    """The seconds that `work` returns, and the peak memory in MB of a process that did nothing else."""
+    with multiprocessing.get_context("forkserver").Pool(1) as pool:
+        seconds, usage = pool.apply(work), pool.apply(resource.getrusage, (resource.RUSAGE_SELF,))
+    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def one_size(n: int) -> float:
+    """The seconds of one solve inside the band."""
     market = mav.Market(generated_city(n), BETA, K)
     seconds, result = timed(lambda: mav.solve(market), 1)
     require(result.gap < 1e-8 and result.regime == "mixed", "profit and dual bound")
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds
 
 
 def growth() -> None:
     print("\nGrowth, each size in a fresh process (target: under 1,000 MB, and an exponent of at most 3)")
     previous = None
     for n in (500, 1000, 2000):
-        with multiprocessing.get_context("forkserver").Pool(1) as pool:
-            seconds, memory = pool.apply(one_size, (n,))
+        seconds, memory = in_a_fresh_process(partial(one_size, n))
         exponent = f"  exponent {np.log2(seconds / previous):.1f}" if previous else ""
         print(f"  {n:5} zones{seconds:8.2f} s{memory:7.0f} MB{exponent}")
         previous = seconds

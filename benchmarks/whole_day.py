@@ -1,12 +1,9 @@
 """Time Manhattan's day against CVXPY, as ratios within one run, and show how time and memory grow."""
 
-import multiprocessing
-import resource
-import sys
 from functools import partial
 
 import numpy as np
-from speed import require, timed
+from speed import in_a_fresh_process, require, timed
 
 from mixedav import day
 
@@ -43,20 +40,19 @@ def in_cvxpy(market: day.Market) -> float:
     return float(problem.solve(solver=cp.CLARABEL) * market.wage * program.riders.mean())
 
 
-def one_size(period: int, zones: int, fares: str) -> tuple[float, float]:
-    """The seconds of one solve, and this process's peak memory in MB."""
+def one_size(period: int, zones: int, fares: str) -> float:
+    """The seconds of one solve."""
     market = day.calibrate(part_of_manhattan(period, zones), fares=fares)
     seconds, plan = timed(partial(day.solve, market, progress=False), 1)
     require(plan.optimal, "profit and dual bound")
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds
 
 
 def growth() -> None:
     print("Growth, each size in a fresh process (target: quarter hours in under 2,000 MB)")
     sizes = [(period, 61, "origin") for period in (60, 30, 15)] + [(60, zones, "origin") for zones in (30, 122)]
     for period, zones, fares in [*sizes, (60, 61, "pair")]:
-        with multiprocessing.get_context("forkserver").Pool(1) as pool:
-            seconds, memory = pool.apply(one_size, (period, zones, fares))
+        seconds, memory = in_a_fresh_process(partial(one_size, period, zones, fares))
         print(f"  {1440 // period:3} periods, {zones:3} zones, fares by {fares:<7}{seconds:8.1f} s{memory:7.0f} MB")
 
 

@@ -62,7 +62,7 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
         built = _render(job, notebooks, pages, work, render)
         if job != "pdf":
             name = "parameters.yaml" if job == "book" else f"{job}-parameters.yaml"
-            write_all(built, {name: settings.record(values, folder, digests.values()).encode()})
+            write_all(built, {name: settings.record(saved, digests.values()).encode()})
         output.publish(built, key)
     return result
 

@@ -26,18 +26,19 @@ def cleaned(executed: NotebookNode, values: Values) -> NotebookNode:
     notebook = copy.deepcopy(executed)
     notebook.cells = [cell for cell in notebook.cells if not tagged(cell, "injected-parameters")]
     notebook.metadata = {name: notebook.metadata[name] for name in ("kernelspec", "language_info")}
+    fill_in(notebook, values)
     for cell in notebook.cells:
-        cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
-        if tagged(cell, "parameters"):
-            cell.source = assignments(values)
         if cell.cell_type == "code":
             cell.outputs = _joined([output for output in cell.outputs if output.get("name") != "stderr"])
     return numbered(notebook)
 
 
-def assignments(values: Values) -> str:
-    """The code of a parameters cell."""
-    return "\n".join(f"{name} = {value!r}" for name, value in values.items())
+def fill_in(notebook: NotebookNode, values: Values) -> None:
+    """Write `values` into the parameters cell, and leave each cell no metadata but its tags."""
+    for cell in notebook.cells:
+        cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+        if tagged(cell, "parameters"):
+            cell.source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
 
 
 def without_solutions(notebook: NotebookNode) -> NotebookNode:

@@ -58,10 +58,9 @@ def resolve(chapters: Sequence[str], given: Mapping[str, Any], file: Path | None
     return resolved
 
 
-def record(resolved: Mapping[str, Values], folder: Path, digests: Iterable[str | None]) -> str:
-    """YAML that `resolve` turns back into `resolved`, once it is saved in `folder`."""
-    saved = {chapter: inputs.portable(values, folder) for chapter, values in resolved.items()}
-    values = next(iter(saved.values())) if len(saved) == 1 else {"chapters": saved}
+def record(saved: Mapping[str, Values], digests: Iterable[str | None]) -> str:
+    """YAML that `resolve` turns back into a run's values. `saved` has them as `inputs.portable` gives them."""
+    values = next(iter(saved.values())) if len(saved) == 1 else {"chapters": dict(saved)}
     digest = " ".join(dict.fromkeys(filter(None, digests)))
     stored = {"format": FORMAT, **values, **({"file_sha256": digest} if digest else {}), "versions": installed()}
     return "# Pass this file to --params to repeat the run.\n" + yaml.safe_dump(

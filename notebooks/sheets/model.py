@@ -30,8 +30,8 @@ import mixedav as mav
 from mixedav.compendium import show
 
 (willingness,) = show.parameters(willingness=willingness)
-A = [[0, 0.25, 0.75], [1, 0, 0], [0.5, 0.5, 0]]
-market = mav.Market(mav.Network(A, theta=[1, 2, 4]), beta, k, omega, willingness)
+network = mav.examples.hv_priority_wins.network
+market = mav.Market(network, beta, k, omega, willingness)
 
 # %% tags=["solution"]
 band = mav.thresholds(market)

@@ -51,9 +51,8 @@ class Sheet:
         if values.get("file"):
             values = values | {"file": inputs.each(values["file"], lambda path: Path(path).name)}
         notebook, cells = editions.without_solutions(self.source), []
+        editions.fill_in(notebook, values)
         for cell in notebook.cells:
-            cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
-            cell.source = editions.assignments(values) if tagged(cell, "parameters") else cell.source
             cells += [cell, new_code_cell()] if tagged(cell, "exercise") else [cell]
         title, _, rest = cells[0].source.partition("\n")
         cells[0].source = f'{title}\n\n<p class="student">{as_html(name)}</p>\n{rest}'
