@@ -76,8 +76,10 @@ def assert_works(page, path):
     assert page.locator('[data-mjx-error], mjx-container [fill="red"]').count() == 0
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.alt && i.naturalWidth)")
+    # A dollar sign that is meant as text has an element of its own. Any other is TeX that was not typeset.
+    page.evaluate("document.querySelectorAll('article span').forEach(s => s.textContent == '$' && s.remove())")
     prose = page.locator("article p, article li, article td").all_inner_texts()
-    assert not [text for text in prose if re.search(r"\$(?![\d) ])|\\[a-z]{3}|\]\(|\*\*\w.*\*\*", text)]
+    assert not [text for text in prose if re.search(r"\$|\\[a-z]{3}|\]\(|\*\*\w.*\*\*", text)]
     for link in set(page.evaluate("[...document.querySelectorAll('a[href]')].map(a => a.href)")):
         url = urlparse(link)
         if url.scheme == "file":
