@@ -56,8 +56,8 @@ hours, fare, wage, k, shift = show.parameters(
 # There are two kinds of fare. **By origin**, as in the paper, a zone has one fare per hour and one split between the
 # fleets. **By pair**, each destination has its own fare and its own split.
 #
-# When every trip takes one period, this is the paper's model with $\beta = 1 - \text{period}/S$. We check it on the
-# three-zone star.
+# When every trip takes one period and fares are by origin, this is the paper's model with
+# $\beta = 1 - \text{period}/S$. We check it on the three-zone star.
 
 # %%
 network = mav.star_to_complete(3, 0.2)
@@ -236,11 +236,11 @@ show.figure(
 
 # %% [markdown]
 # Riders' surplus is what they would have paid beyond their fares. As a group they gain by the same percentage as the
-# platform. That belongs to uniform willingness, as the second exercise shows, and it hides winners and losers.
+# platform. That belongs to uniform willingness, as an exercise shows, and it hides winners and losers.
 #
 # ## What to take away
 #
-# - With one period for every trip, this model is the paper's free dispatch.
+# - With one period for every trip and fares by origin, this model is the paper's free dispatch.
 # - Unequal lengths are a reason of their own to mix: drivers are at their best on long rides that strand a vehicle.
 # - Fares by destination steer vehicles, and move money between riders.
 # - A steady state has no peaks. [A whole day](whole_day.ipynb) adds them.

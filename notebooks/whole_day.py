@@ -134,7 +134,7 @@ city
 # %% tags=["remove-input"]
 show.text(
     "**Measured** are the trips and their minutes, as the notes say.",
-    "The `fare` is a parameter, and does not come from your file. Money is in its currency, written as dollars."
+    "The `fare` does not come from your file, but is a parameter. Its currency is written as dollars."
     if file
     else "The default `fare` is close to the metered one.",
 )
@@ -147,6 +147,8 @@ show.text(
 # model's answer, not as a forecast.
 #
 # ## Hour by hour
+#
+# Vehicles are counted as each period ends, so a step in the figure belongs to the time at its right edge.
 
 # %%
 market = day.calibrate(city, fare, wage, k, shift, fares)
@@ -176,7 +178,7 @@ show.figure(
         if plan.hv_rides.any()
         else "It uses no drivers."
     ),
-    alt="Vehicles on the road through the day: a level base of AVs, with drivers stacked on it.",
+    alt="Vehicles on the road through the day: any AVs as a level base, and any drivers stacked on it.",
 )
 totals = {
     name: {
@@ -195,8 +197,8 @@ show.table(pd.DataFrame(totals).rename_axis("in a day"), "totals", digits)
 # ## Fares and pay
 #
 # Fares follow the cost of a ride, which is high when vehicles are short. So does pay, for
-# [a reason given below](#what-a-driver-is-paid). When drivers are to spare, a ride costs the platform nothing, and
-# pays nothing. Drivers earn their wage over a whole shift, not in each hour of it.
+# [a reason given below](#what-a-driver-is-paid). When drivers are to spare, a ride can cost the platform nothing, and
+# pay nothing. Drivers earn their wage over a whole shift, not in each hour of it.
 
 # %% tags=["hide-input"]
 by_period = plan.to_frame("period")
@@ -266,7 +268,7 @@ with show.warned():
     sweep = day.sweep(market, grid, progress=False)
 
 # %% [markdown]
-# The gain from mixing has a sharp peak where each fleet alone would earn the same, so we solve that $k$ too.
+# Any gain from mixing has a sharp peak where each fleet alone would earn the same, so we solve that $k$ too.
 
 # %%
 roots = sweep[["hv_only_profit", "av_only_profit"]].clip(lower=0) ** 0.5
