@@ -2,9 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 OPTIONS = $(if $(PARAMS),--params "$(PARAMS)") $(if $(OUT),--out "$(OUT)") $(ARGS)
 
-.PHONY: book run class mark pdf list solve lab test lint lint-js bench bench-day bench-lab lock
+.PHONY: book run class mark pdf list solve notebooks lab test quick lint lint-js bench bench-day bench-lab lock
 
 book pdf: .venv/installed
 	$(BIN)/mixedav $@ $(OPTIONS)
@@ -24,11 +25,15 @@ list: .venv/installed
 solve: .venv/installed
 	$(BIN)/mixedav solve $(if $(FILE),"$(FILE)") $(OPTIONS)
 
-lab: .venv/installed-lab
+# lab is the earlier name of notebooks.
+notebooks lab: .venv/installed-lab
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/python -m jupyterlab notebooks $(ARGS)
 
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: .venv/installed-dev
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -37,23 +42,24 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 # Needs Node.js 18.18 or later. No other target does.
-lint-js: node_modules/.package-lock.json
-	npm run --silent lint
+JS := support/javascript
+lint-js: $(JS)/node_modules/.package-lock.json
+	cd $(JS) && npm run --silent lint
 
-node_modules/.package-lock.json: package.json package-lock.json
-	npm ci --no-audit --no-fund
+$(JS)/node_modules/.package-lock.json: $(JS)/package.json $(JS)/package-lock.json
+	cd $(JS) && npm ci --no-audit --no-fund
 
 bench: .venv/installed
-	$(BIN)/python benchmarks/speed.py $(if $(FILE),"$(FILE)") $(ARGS)
+	$(BIN)/python support/benchmarks/speed.py $(if $(FILE),"$(FILE)") $(ARGS)
 
 bench-day: .venv/installed
-	$(BIN)/python benchmarks/whole_day.py
+	$(BIN)/python support/benchmarks/whole_day.py
 
 bench-lab: .venv/installed-dev
 	$(BIN)/mixedav book
-	$(BIN)/python benchmarks/lab.py _build/book/lab.html
+	$(BIN)/python support/benchmarks/lab.py _build/book/lab.html
 
-# Needs uv. The lock holds versions only, for every platform and for Python 3.11 and later.
+# Needs uv. The lock holds versions only, for every platform and for every supported Python.
 lock:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command "make lock" --quiet --output-file requirements.lock
@@ -62,8 +68,8 @@ lock:
 STALE := $(shell $(BIN)/pip --version >/dev/null 2>&1 || echo stale)
 .PHONY: stale
 .venv/installed: pyproject.toml requirements.lock $(STALE)
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mixedav needs Python 3.11 or later, but $(PYTHON) \
-	is %d.%d. Name a newer one, as in: make book PYTHON=python3.12" % sys.version_info[:2])'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "mixedav needs Python 3.11 to 3.14, \
+	but $(PYTHON) is %d.%d. Name another, as in: make book PYTHON=python3.12" % sys.version_info[:2])'
 	$(PYTHON) -m venv --clear .venv
 	$(INSTALL) --editable .
 	touch $@

@@ -3,7 +3,7 @@ name: mixedav
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.15
   - pip
   - pip:
       - --constraint requirements.lock

@@ -26,6 +26,7 @@ parts:
       - file: rerun
       - file: trip_tables
       - file: teaching
+      - file: classroom
   - caption: Reference
     chapters:
       - file: notation

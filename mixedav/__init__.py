@@ -1,25 +1,26 @@
 """When does a ride-hailing platform use autonomous vehicles, drivers, or both?
 
-An executable companion to Wei, Pedarsani and Coogan, "Mixed Autonomy in Ride-Sharing Networks".
+An executable companion to Wei, Pedarsani and Coogan, "Mixed Autonomy in Ride-Sharing Networks". This package is the
+model. Start with `Market` and `solve`, and for the equations with `solvers/convex.py`. Our own model of a whole day is
+in `day`.
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from mixedav import examples, star
-from mixedav.band import Thresholds, sweep, thresholds
-from mixedav.data.manhattan import manhattan
-from mixedav.equilibrium import Equilibrium
-from mixedav.from_file import read_network
-from mixedav.market import Market
-from mixedav.network import Network, star_to_complete
-from mixedav.simulation import simulate
-from mixedav.solvers import NotOptimalWarning, solve
-from mixedav.willingness import Exponential, Pareto, Uniform
-
 if TYPE_CHECKING:
-    from mixedav import paper, plots
+    from mixedav import examples, paper, plots, star
+    from mixedav.band import Thresholds, sweep, thresholds
+    from mixedav.data.manhattan import manhattan
+    from mixedav.equilibrium import Equilibrium
+    from mixedav.from_file import read_network
+    from mixedav.market import Market
     from mixedav.model import Model
+    from mixedav.network import Network, star_to_complete
+    from mixedav.simulation import simulate
+    from mixedav.solvers import NotOptimalWarning, solve
+    from mixedav.willingness import Exponential, Pareto, Uniform, as_willingness
 
 __all__ = [
     "Equilibrium",
@@ -31,6 +32,7 @@ __all__ = [
     "Pareto",
     "Thresholds",
     "Uniform",
+    "as_willingness",
     "examples",
     "manhattan",
     "paper",
@@ -44,11 +46,19 @@ __all__ = [
     "thresholds",
 ]
 
+# Where the names are, lightest first. Each loads on first use, so that the command starts without SciPy or CVXPY.
+_HOMES = "willingness network market from_file data.manhattan equilibrium solvers band simulation model"
+
 
 def __getattr__(name: str) -> Any:
-    """Load `Model`, `paper` and `plots` on first use: they bring in CVXPY and matplotlib."""
-    if name == "Model":
-        return import_module("mixedav.model").Model
-    if name in ("paper", "plots"):
+    if name.isidentifier() and find_spec(f"mixedav.{name}"):
         return import_module(f"mixedav.{name}")
-    raise AttributeError(f"module 'mixedav' has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module 'mixedav' has no attribute {name!r}")
+    homes = (import_module(f"mixedav.{home}") for home in _HOMES.split())
+    globals()[name] = next(getattr(home, name) for home in homes if hasattr(home, name))
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

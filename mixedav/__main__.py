@@ -1,5 +1,5 @@
 import sys
 
-from mixedav.cli import main
+from mixedav_book.cli import main
 
 sys.exit(main())

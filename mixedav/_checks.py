@@ -3,13 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from mixedav_trips.common import Array as Array
+from mixedav_trips.common import shown
+from mixedav_trips.common import whole as whole
 
 
 def number(name: str, value: Any, low: float, high: float = math.inf, *, strict: bool = False) -> float:
@@ -21,16 +23,15 @@ def number(name: str, value: Any, low: float, high: float = math.inf, *, strict:
         allowed = f"above {low:g}" if strict else f"of at least {low:g}"
     else:
         allowed = f"strictly between {low:g} and {high:g}" if strict else f"from {low:g} to {high:g}"
-    raise ValueError(f"{name} must be a number {allowed}, but is {_shown(value)}.")
+    raise ValueError(f"{name} must be a number {allowed}, but is {shown(value)}.")
 
 
-def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:
-    """Return `value` as an int from `low` to `high`."""
-    real = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-    if real and value == int(value) and low <= value <= high:
-        return int(value)
-    allowed = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
-    raise ValueError(f"{name} must be a whole number {allowed}, but is {_shown(value)}.")
+def numeric(value: Any) -> Any:
+    """Text as the number that it spells, if it spells one."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return int(value) if value.strip(" +-").isdigit() else float(value)
+    return value
 
 
 def choice(name: str, value: Any, allowed: Collection[str]) -> None:
@@ -79,8 +80,3 @@ def frozen(array: Array) -> Array:
     """Make `array` read-only, and return it."""
     array.flags.writeable = False
     return array
-
-
-def _shown(value: Any) -> str:
-    value = value.item() if isinstance(value, np.generic) else value
-    return "NaN" if isinstance(value, float) and math.isnan(value) else repr(value)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from mixedav_trips.common import quantity as quantity
+
 
 def as_html(value: Any) -> str:
     """Escape `value` for HTML. MathJax ignores a delimiter that sits in an element of its own."""
@@ -28,11 +30,6 @@ def summary_html(title: str, rows: Mapping[str, Any]) -> str:
 def list_html(lines: Iterable[str]) -> str:
     """A bulleted list."""
     return f"<ul>{''.join(f'<li>{as_html(line)}</li>' for line in lines)}</ul>"
-
-
-def quantity(value: float) -> str:
-    """Six significant digits, or a whole number with separators when it is large."""
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
 
 
 def figure_html(source: str, alt: str, width: int) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from mixedav.network import Network
 
 if TYPE_CHECKING:
-    from mixedav.read import Tables
+    from mixedav_trips.rows import Tables
 
 
 def read_network(
@@ -40,8 +40,16 @@ def read_network(
     Raises:
         ValueError: A file cannot be read or is ambiguous, or there are more than 5,000 zones.
     """
-    from mixedav import read
+    from mixedav_trips import read
 
-    options = read.Options(origin, destination, count, sheet, transpose, zones, encoding)
+    options = read.Options(
+        origin=origin,
+        destination=destination,
+        count=count,
+        sheet=sheet,
+        transpose=transpose,
+        zones=zones,
+        encoding=encoding,
+    )
     trips, labels, notes = read.network(path, options)
     return Network.from_trips(trips, labels, notes=notes)

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from mixedav import _checks, _text
 from mixedav._checks import Array
-from mixedav._labels import MAX_ZONES, require_size
+from mixedav_trips.common import MAX_ZONES, require_size
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -96,7 +96,7 @@ class Network:
         A DataFrame is aligned by its labels, so its axes may differ in order and in content.
         """
         if isinstance(matrix, pd.DataFrame):
-            from mixedav.read.trips.matrix import aligned
+            from mixedav_trips.trips.matrix import aligned
 
             matrix, found = aligned(matrix)
             labels = found if labels is None else labels

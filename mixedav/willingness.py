@@ -3,8 +3,9 @@
 `share` is the fraction of a zone's potential riders who accept the price, q = 1 − F(p).
 """
 
+import re
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -141,3 +142,21 @@ class Pareto(Willingness):
 
     def _draw(self, rng: np.random.Generator, size: int) -> Array:
         return self.minimum * (1 + rng.pareto(self.shape, size))
+
+
+def as_willingness(value: str | Willingness) -> Willingness:
+    """The distribution that text such as ``"exponential:0.5"`` or ``"pareto:0.3,2"`` names."""
+    if isinstance(value, Willingness):
+        return value
+    name, *numbers = re.split(r"[:,\s]+", str(value).strip())
+    families: dict[str, type] = {"uniform": Uniform, "exponential": Exponential, "pareto": Pareto}
+    family = families.get(name.lower())
+    if family is None or len(numbers) not in (len(fields(family)), 2 * (family is Pareto)):
+        raise ValueError(
+            "willingness must be uniform:MAXIMUM, exponential:MEAN or pareto:MINIMUM,SHAPE, "
+            f"as in exponential:0.5, but is {value!r}."
+        )
+    try:
+        return family(*map(_checks.numeric, numbers))
+    except ValueError as error:
+        raise ValueError(f"willingness is {value!r}, whose {error}") from None

@@ -27,9 +27,9 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import examples, paper, plots, star
-from mixedav.compendium import show
+from mixedav_book import show
 
-samples, seed = show.parameters(samples=samples, seed=seed)
+show.parameters(globals())
 
 # %% [markdown]
 # ## At a glance

@@ -29,12 +29,10 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import day, plots
-from mixedav.compendium import show
+from mixedav_book import show
 from scipy.optimize import brentq
 
-hours, fare, wage, k, shift = show.parameters(
-    hours=hours, fare=fare, wage=wage, k=k, shift=shift
-)
+show.parameters(globals())
 
 # %% [markdown]
 # ## From periods to minutes

@@ -29,9 +29,9 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import examples, paper, plots
-from mixedav.compendium import show
+from mixedav_book import show
 
-n, xi, beta, hours = show.parameters(n=n, xi=xi, beta=beta, hours=hours)
+show.parameters(globals())
 
 # %% [markdown]
 # ## From pay to flows

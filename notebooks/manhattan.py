@@ -24,11 +24,9 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import plots
-from mixedav.compendium import show
+from mixedav_book import show
 
-hours, beta, k, omega, willingness = show.parameters(
-    hours=hours, beta=beta, k=k, omega=omega, willingness=willingness
-)
+show.parameters(globals())
 highest_fare = willingness.price(np.array(0.0))
 
 # %% [markdown]

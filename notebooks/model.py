@@ -29,11 +29,9 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import plots
-from mixedav.compendium import show
+from mixedav_book import show
 
-beta, k, omega, willingness = show.parameters(
-    beta=beta, k=k, omega=omega, willingness=willingness
-)
+show.parameters(globals())
 
 # %% [markdown]
 # ## Riders

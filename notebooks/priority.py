@@ -31,17 +31,9 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import examples, plots
-from mixedav.compendium import show
+from mixedav_book import show
 
-beta, k, hours, samples, seed, nodes, willingness = show.parameters(
-    beta=beta,
-    k=k,
-    hours=hours,
-    samples=samples,
-    seed=seed,
-    nodes=nodes,
-    willingness=willingness,
-)
+show.parameters(globals())
 RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
 
 

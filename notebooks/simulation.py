@@ -28,11 +28,9 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import plots
-from mixedav.compendium import show
+from mixedav_book import show
 
-beta, k, omega, riders, seed, willingness = show.parameters(
-    beta=beta, k=k, omega=omega, riders=riders, seed=seed, willingness=willingness
-)
+show.parameters(globals())
 RULES = {"hv": "HV priority", "av": "AV priority", "weighted": "weighted"}
 
 # %% [markdown]

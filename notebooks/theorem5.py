@@ -28,9 +28,9 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import plots, star
-from mixedav.compendium import show
+from mixedav_book import show
 
-n, xi, beta, omega, k = show.parameters(n=n, xi=xi, beta=beta, omega=omega, k=k)
+show.parameters(globals())
 
 # %% [markdown]
 # ## Why hire the dearer vehicle?

@@ -52,20 +52,11 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import day, plots, star
-from mixedav.compendium import show
+from mixedav_book import show
 from scipy.optimize import brentq
 
-given = {"fare": fare, "wage": wage, "k": k, "shift": shift, "parked": parked}
-given |= {"elasticity": elasticity, "cap": cap, "charge": charge, "floor": floor}
-given |= {"period": period, "zones": zones, "file": file}
-options = {"weekdays": weekdays, "dayfirst": dayfirst, "timezone": timezone}
-options |= {"origin": origin, "destination": destination, "count": count}
-options |= {"start": start, "end": end, "duration": duration}
-options |= {"sheet": sheet, "encoding": encoding}
-checked = show.parameters(**given, **options)
-fare, wage, k, shift, parked, elasticity, cap, charge, floor = checked[:9]
-period, zones, file = checked[9:12]
-options = dict(zip(options, checked[12:], strict=True))
+show.parameters(globals())
+options = show.reading(globals())
 
 # %% [markdown]
 # ## A cap on AVs, in three zones

@@ -48,17 +48,10 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import day, plots
-from mixedav.compendium import show
+from mixedav_book import show
 
-given = {"fare": fare, "wage": wage, "k": k, "shift": shift, "fares": fares}
-given |= {"period": period, "zones": zones, "file": file}
-options = {"weekdays": weekdays, "dayfirst": dayfirst, "timezone": timezone}
-options |= {"origin": origin, "destination": destination, "count": count}
-options |= {"start": start, "end": end, "duration": duration}
-options |= {"sheet": sheet, "encoding": encoding}
-checked = show.parameters(**given, **options)
-fare, wage, k, shift, fares, period, zones, file = checked[:8]
-options = dict(zip(options, checked[8:], strict=True))
+show.parameters(globals())
+options = show.reading(globals())
 
 # %% [markdown]
 # ## One zone, one peak
@@ -135,8 +128,8 @@ if zones is None and city.n > 70:
     )
     city = city.grouped(40)
 if zones and not file and city.n == 61:
-    show.notes([f"zones had no effect, since Manhattan has only {city.n}."])
-city
+    show.unused("zones", f"Manhattan has only {city.n}.")
+show.trips(city)
 
 # %% tags=["remove-input"]
 show.text(

@@ -39,26 +39,10 @@ import mixedav as mav
 import numpy as np
 import pandas as pd
 from mixedav import plots
-from mixedav.compendium import show
+from mixedav_book import show
 
-file, *options, core, beta, k, omega, willingness = show.parameters(
-    file=file,
-    origin=origin,
-    destination=destination,
-    count=count,
-    sheet=sheet,
-    transpose=transpose,
-    zones=zones,
-    encoding=encoding,
-    core=core,
-    beta=beta,
-    k=k,
-    omega=omega,
-    willingness=willingness,
-)
-origin, destination, count, sheet, transpose, zones, encoding = options
-if not file:  # These do not apply to the bundled town.
-    sheet = zones = encoding = None
+show.parameters(globals())
+options = show.reading(globals())
 
 # %% [markdown]
 # ## What was read
@@ -69,11 +53,9 @@ if not file:  # These do not apply to the bundled town.
 # %% tags=["reads-file"]
 path = file or mav.examples.trip_table
 with show.warned():
-    whole = mav.read_network(
-        path, origin, destination, count, sheet, transpose, zones, encoding
-    )
+    whole = mav.read_network(path, zones=zones, **options)
 network = whole.core() if core else whole
-network
+show.trips(network)
 
 # %% tags=["remove-input"]
 try:
@@ -83,7 +65,7 @@ except ValueError as reason:
 else:
     is_whole = np.count_nonzero(kept.A) == np.count_nonzero(whole.A)
     if is_whole and core:
-        show.notes(["core had no effect, since the network meets Assumption 1."])
+        show.unused("core", "the network meets Assumption 1.")
     elif is_whole:
         show.text("The network meets the paper's Assumption 1 as it stands.")
     elif core:

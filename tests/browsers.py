@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
-from mixedav.compendium.browser import find
+from mixedav_book.browser import find
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import HealthCheck, settings
+from tables import timed_trips
 
 from mixedav.day.solvers import newton as days_newton
 from mixedav.equilibrium import TOLERANCE
@@ -9,10 +10,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
-
-
-def pytest_configure(config):
-    config.addinivalue_line("markers", "fallback: lets CVXPY answer for a tuned solver that fails")
 
 
 @pytest.fixture(autouse=True)
@@ -33,3 +30,11 @@ def forbid_fallbacks(request, monkeypatch):
     if not request.node.get_closest_marker("fallback"):
         monkeypatch.setattr(newton, "solve", steady_state)
         monkeypatch.setattr(days_newton, "solve", whole_day)
+
+
+@pytest.fixture(scope="module")
+def own_day(tmp_path_factory):
+    path = tmp_path_factory.mktemp("day") / "trips.csv"
+    path.write_text(timed_trips())
+    reading = {"file": str(path), "origin": "origin", "destination": "destination", "dayfirst": True, "period": 180}
+    return reading | {"k": 0.45}  # Both fleets are used, so that a cap on either matters.

@@ -25,7 +25,11 @@ def test_the_readme_examples_print_what_they_show():
 
 def test_every_package_that_is_imported_is_declared():
     imported = set()
-    for path in [*ROOT.glob("mixedav/**/*.py"), *ROOT.glob("notebooks/**/*.py")]:
+    for path in [
+        *ROOT.glob("mixedav/**/*.py"),
+        *ROOT.glob("support/mixedav_*/**/*.py"),
+        *ROOT.glob("notebooks/**/*.py"),
+    ]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 imported |= {alias.name.split(".")[0] for alias in node.names}
@@ -33,7 +37,7 @@ def test_every_package_that_is_imported_is_declared():
                 imported.add(node.module.split(".")[0])
     declared = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
     packages = packages_distributions()
-    outside = imported - sys.stdlib_module_names - {"mixedav"}
+    outside = imported - sys.stdlib_module_names - {"mixedav", "mixedav_book", "mixedav_trips"}
     assert "numpy" in outside
     assert [name for name in outside if declared.isdisjoint(map(canonicalize_name, packages[name]))] == []
 

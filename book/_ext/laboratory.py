@@ -121,7 +121,7 @@ class OneZone(SphinxDirective):
 
 def city_presets() -> list[dict[str, str | None]]:
     import mixedav as mav
-    from mixedav.compendium.lab import address
+    from mixedav_book.lab import address
 
     def star(n: int, xi: float, beta: float, k: float) -> str | None:
         return address(mav.Market(mav.star_to_complete(n, xi), beta, k), xi=xi)
@@ -142,7 +142,7 @@ def day_presets() -> list[dict[str, str | None]]:
 
     import mixedav as mav
     from mixedav import day
-    from mixedav.compendium.lab import address
+    from mixedav_book.lab import address
 
     village = day.City(np.reshape([100, 400, 100, 0] * 6, (24, 1, 1)), [[60]])
     return [

@@ -6,7 +6,7 @@
 //     day    day.trips and day.minutes, by period. Then day.period, .cost, .saved, .wage, .shift and .highest.
 //
 // Lists of numbers are joined by "_". Other fields are ignored. Values are kept as text, as if they had been typed,
-// so that a bad one can be shown in its own box. `mixedav/compendium/lab.py` writes the same format.
+// so that a bad one can be shown in its own box. `support/mixedav_book/lab.py` writes the same format.
 
 import { range } from "./numbers.js";
 import { BadInput, shortened } from "./settings.js";

@@ -1,1 +1,1 @@
-"""The book's machinery: parameters, papermill, Jupyter Book. Only `show` is for use outside it."""
+"""Released names that now live elsewhere. Saved notebooks and students' sheets import them from here."""

@@ -79,7 +79,7 @@ class City:
         """
         if _checks.whole("zones", zones, 1) >= self.n:
             return self
-        from mixedav.read.minutes import groups
+        from mixedav_trips.minutes import groups
 
         # A trace of a trip on every leg gives minutes to the pairs that have none, and links the whole city.
         weights = self.trips + 1e-9 * self.trips[self.trips > 0].min()

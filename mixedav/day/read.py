@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from mixedav.day.city import MAX_LEGS, City, periods_in_a_day, require_size
 
 if TYPE_CHECKING:
-    from mixedav.read import Tables
+    from mixedav_trips.rows import Tables
 
 
 def read_city(
@@ -48,11 +48,22 @@ def read_city(
     Raises:
         ValueError: A file cannot be read, is ambiguous or has no times, or the city is too large for the model.
     """
-    from mixedav import read
+    from mixedav_trips import read
 
     periods = periods_in_a_day(period)
     options = read.Options(
-        origin, destination, count, sheet, False, zones, encoding, start, end, duration, weekdays, dayfirst, timezone
+        origin=origin,
+        destination=destination,
+        count=count,
+        sheet=sheet,
+        zones=zones,
+        encoding=encoding,
+        start=start,
+        end=end,
+        duration=duration,
+        weekdays=weekdays,
+        dayfirst=dayfirst,
+        timezone=timezone,
     )
     trips, minutes, labels, notes = read.day(path, options, periods, MAX_LEGS, partial(require_size, periods))
     return City(trips, minutes, period, labels, notes=notes)

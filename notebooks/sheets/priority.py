@@ -27,10 +27,9 @@ willingness = "uniform:1"
 
 # %%
 import mixedav as mav
-from mixedav.compendium.parameters import as_willingness
 
 network = mav.examples.hv_priority_wins.network
-market = mav.Market(network, beta, k, omega, as_willingness(willingness))
+market = mav.Market(network, beta, k, omega, mav.as_willingness(willingness))
 
 # %% tags=["solution"]
 band = mav.thresholds(market)

@@ -35,7 +35,6 @@ willingness = "uniform:1"
 
 # %%
 import mixedav as mav
-from mixedav.compendium.parameters import as_willingness
 
 table = mav.examples.trip_table
 table = file or table
@@ -50,7 +49,7 @@ network = mav.read_network(
     encoding=encoding,
 )
 network = network.core() if core else network
-market = mav.Market(network, beta, k, omega, as_willingness(willingness))
+market = mav.Market(network, beta, k, omega, mav.as_willingness(willingness))
 
 # %% tags=["solution"]
 band = mav.thresholds(market)

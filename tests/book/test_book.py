@@ -15,8 +15,8 @@ from browsers import launched
 from playwright.sync_api import expect
 
 import mixedav as mav
-from mixedav.cli import main
-from mixedav.compendium import chapters
+from mixedav_book import chapters
+from mixedav_book.cli import main
 
 pytestmark = pytest.mark.xdist_group("book")
 PAGES = [*sorted(page.stem for page in chapters.BOOK.glob("*.md")), *chapters.CHAPTERS, "search"]

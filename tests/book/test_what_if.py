@@ -5,9 +5,9 @@ import re
 
 import pandas as pd
 import pytest
-from test_chapters import cells
+from chapter_cells import cells
 
-from mixedav.compendium import pictures
+from mixedav_book import pictures
 
 QUICK = {"zones": 2, "period": 180}
 

@@ -6,10 +6,10 @@ import warnings
 
 import pandas as pd
 import pytest
-from test_chapters import cells
+from chapter_cells import cells
 
 import mixedav as mav
-from mixedav.compendium import pictures, show
+from mixedav_book import pictures, show
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from PIL import Image
 
 import mixedav as mav
 from mixedav import day, examples, plots
-from mixedav.compendium import show, site
+from mixedav_book import show, site
 
 
 def displayed(function, *arguments, **options):

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 import mixedav as mav
 from mixedav import day, examples
-from mixedav.compendium import chapters
-from mixedav.compendium.lab import address
+from mixedav_book import chapters
+from mixedav_book.lab import address
 
 pytestmark = pytest.mark.xdist_group("lab")
 expect.set_options(timeout=30_000)

@@ -5,7 +5,7 @@ import pytest
 
 import mixedav as mav
 from mixedav import day, examples
-from mixedav.compendium import show
+from mixedav_book import show
 
 pytestmark = pytest.mark.xdist_group("lab")
 

@@ -1,0 +1,98 @@
+"""From an executed notebook to the file that readers download.
+
+A rerun opens with what it changed, the first `show.text` of the cell tagged `main-result`, and the notes on parameters
+that had no effect.
+"""
+
+import copy
+import re
+from collections.abc import Collection
+from functools import partial
+from itertools import count
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
+
+from mixedav._text import as_html
+from mixedav_book import chapters
+from mixedav_book.parameters import Values, spelled
+
+_LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
+
+
+def clean(notebook: NotebookNode, solutions: bool) -> None:
+    """Number an executed notebook's exercises, and take out papermill's additions and any progress bars."""
+    left_out = {"injected-parameters"} if solutions else {"injected-parameters", "solution"}
+    notebook.cells = [cell for cell in notebook.cells if not any(tagged(cell, tag) for tag in left_out)]
+    notebook.metadata = {name: notebook.metadata[name] for name in ("kernelspec", "language_info")}
+    numbers = count(1)
+    for cell in notebook.cells:
+        cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+        if tagged(cell, "exercise"):
+            cell.source = cell.source.replace("**Exercise (", f"**Exercise {next(numbers)} (", 1)
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+
+
+def add_opening(chapter: str, notebook: NotebookNode, values: Values) -> list[str]:
+    """Write in the run's values, and open it with what changed and its main result. Return what had no effect.
+
+    Such a parameter is also unset in `values`, unless it has a default with which the run might differ.
+    """
+    defaults = chapters.defaults(chapter)
+    idle = recorded(notebook, "unused")
+    unused = {name: note for name, note in idle.items() if values.get(name) != defaults.get(name)}
+    values |= {name: defaults[name] for name in unused if not defaults[name]}
+    declared = next(cell for cell in notebook.cells if tagged(cell, "parameters"))
+    declared.source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
+
+    changes = [_change(name, values, defaults) for name in values if values[name] != defaults[name]]
+    result = _outputs([cell for cell in notebook.cells if tagged(cell, "main-result")], "text/markdown")[:1]
+    lines = [f"This run sets {'; '.join(changes)}."] if changes and result else []
+    lines += [f"Warning: {note}" for note in unused.values()]
+    if lines:
+        said = [new_output("display_data", {"text/html": f"<p>{as_html(x)}</p>", "text/plain": x}) for x in lines]
+        brief = new_code_cell("# This run in brief. Running the cell clears it.", outputs=said + result)
+        brief.metadata.tags = ["opening", "remove-input"]
+        title, _, introduction = notebook.cells[0].source.partition("\n")
+        notebook.cells[:1] = [new_markdown_cell(title), brief, new_markdown_cell(introduction.strip())]
+    numbered(notebook)
+    return list(unused.values())
+
+
+def recorded(notebook: NotebookNode, kind: str) -> Values:
+    """What `show` has recorded in an executed notebook, by name: its "results", or its "unused" parameters."""
+    abouts = (output.get("metadata", {}).get("mixedav", {}) for output in _outputs(notebook.cells, "text/plain"))
+    return {name: value for about in abouts for name, value in about.get(kind, {}).items()}
+
+
+def _change(name: str, values: Values, defaults: Values) -> str:
+    usual = "" if defaults[name] is None else f" (by default {spelled(defaults)[name]})"
+    return f"{name} to {spelled(values)[name]}{usual}"
+
+
+def linking_only(notebook: NotebookNode, pages: Collection[str]) -> NotebookNode:
+    """A copy in which links to pages other than `pages` are plain text."""
+    relinked = partial(_LINK.sub, lambda link: link[0] if link[2] in pages else link[1])
+    notebook = copy.deepcopy(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = relinked(cell.source)
+    for output in _outputs(notebook.cells, "text/markdown"):
+        output.data["text/markdown"] = relinked(output.data["text/markdown"])
+    return notebook
+
+
+def _outputs(cells: list[NotebookNode], kind: str) -> list[NotebookNode]:
+    return [output for cell in cells for output in cell.get("outputs", ()) if kind in output.get("data", {})]
+
+
+def tagged(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", ())
+
+
+def numbered(notebook: NotebookNode) -> NotebookNode:
+    """Replace random cell ids, so that two builds give the same file."""
+    for number, cell in enumerate(notebook.cells, 1):
+        cell.id = f"cell-{number}"
+    return notebook
