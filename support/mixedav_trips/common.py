@@ -11,6 +11,16 @@ Array = NDArray[np.float64]
 MAX_ZONES = 5000
 
 
+class ReadError(ValueError):
+    """A table that cannot be read."""
+
+    file: str | None = None  # once the message names it
+
+
+class OptionError(ReadError):
+    """The remedy is to give, change or leave out a reading option, such as `origin` or `sheet`."""
+
+
 def require_size(n: int, *, so_far: bool = False, remedy: str = "Group them into larger zones.") -> None:
     """Refuse a network too large for dense linear algebra. Call it before making an n × n array."""
     if n > MAX_ZONES:
