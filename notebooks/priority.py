@@ -47,6 +47,19 @@ def one_fleet(market):
     return max(mav.solve(market, fleet=fleet).profit for fleet in ("hv", "av"))
 
 
+# %% tags=["remove-input"]
+core = mav.manhattan(hours).core()
+scaled = mav.Network(core.A, core.theta / core.theta.mean())
+city = mav.Market(scaled, beta, k, willingness=willingness)
+on_city = {"free": mav.solve(city)} | {
+    rule: search(city, rule, nodes) for rule in RULES
+}
+show.results(
+    regime=on_city["free"].regime,
+    **{f"{rule}_profit": found.profit for rule, found in on_city.items()},
+    **{f"{rule}_proved": found.optimal for rule, found in on_city.items()},
+)
+
 # %% [markdown]
 # ## The rules side by side
 #
@@ -342,14 +355,8 @@ show.table(pd.DataFrame(summary), "random-networks", digits=2)
 # for the best equilibrium and proves a **bound** that no equilibrium can exceed. It splits the problem into cases,
 # called nodes, and we stop it after `nodes` of them. The riders here have this run's `willingness`.
 
-# %%
-core = mav.manhattan(hours).core()
-scaled = mav.Network(core.A, core.theta / core.theta.mean())
-city = mav.Market(scaled, beta, k, willingness=willingness)
-results = {"free dispatch": mav.solve(city)}
-results |= {name: search(city, rule, nodes) for rule, name in RULES.items()}
-
 # %% tags=["remove-input"]
+results = {RULES.get(rule, "free dispatch"): r for rule, r in on_city.items()}
 rows = {
     name: (r.regime, r.profit, r.bound, r.optimal) for name, r in results.items()
 }

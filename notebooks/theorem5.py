@@ -32,6 +32,19 @@ from mixedav_book import show
 
 show.parameters(globals())
 
+# %% tags=["remove-input"]
+band = star.thresholds(n, xi, beta, omega)
+result = star.solution(n, xi, beta, k, omega)
+show.results(
+    regime=result.regime,
+    profit=result.profit,
+    av_only_below=band.av_only_below,
+    hv_only_above=band.hv_only_above,
+    drivers=result.hv_fleet.sum(),
+    avs=result.av_fleet.sum(),
+    rides=result.demand.sum(),
+)
+
 # %% [markdown]
 # ## Why hire the dearer vehicle?
 #
