@@ -31,6 +31,8 @@ class City:
         period: The length of a period, in minutes.
         labels: A distinct name for each zone, by default 1 to n.
         notes: Sentences on where the city came from and what was left out of it.
+        members: For each zone that is a district, the labels of the zones that it was grouped from. By default
+            each zone is its own only member.
     """
 
     trips: Array
@@ -38,6 +40,7 @@ class City:
     period: float
     labels: tuple[Hashable, ...]
     notes: tuple[str, ...]
+    members: tuple[tuple[Hashable, ...], ...]
 
     def __init__(
         self,
@@ -47,6 +50,7 @@ class City:
         labels: Iterable[Hashable] | None = None,
         *,
         notes: Iterable[str] = (),
+        members: Iterable[Iterable[Hashable]] | None = None,
     ) -> None:
         riders = _trips(trips)
         object.__setattr__(self, "trips", _checks.frozen(riders))
@@ -54,6 +58,7 @@ class City:
         object.__setattr__(self, "period", _checks.number("period", period, 0, strict=True))
         object.__setattr__(self, "labels", _checks.labels(labels, self.n))
         object.__setattr__(self, "notes", _checks.notes(notes))
+        object.__setattr__(self, "members", _members(members, self.labels))
 
     @property
     def n(self) -> int:
@@ -75,7 +80,8 @@ class City:
 
         Each zone joins the hub that is fewest minutes away, and the hubs are spread among the busy zones, as when
         :func:`read_city` groups a file without coordinates. The minutes between two districts are the mean over their
-        trips, so the hours of riding stay the same. A city with no more zones than this is returned as it is.
+        trips, so the hours of riding stay the same. ``members`` has each district's zones: the original ones, if the
+        city was already grouped. A city with no more zones than this is returned as it is.
         """
         if _checks.whole("zones", zones, 1) >= self.n:
             return self
@@ -85,15 +91,16 @@ class City:
         weights = self.trips + 1e-9 * self.trips[self.trips > 0].min()
         ridden = weights * self.minutes
         group = groups(csr_array(weights.sum(axis=0)), csr_array(ridden.sum(axis=0)), int(zones))
-        members = group == np.unique(group)[:, None]  # Shape (districts, n).
-        trips, weights, ridden = (members @ table @ members.T for table in (self.trips, weights, ridden))
+        belongs = group == np.unique(group)[:, None]  # Shape (districts, n).
+        trips, weights, ridden = (belongs @ table @ belongs.T for table in (self.trips, weights, ridden))
 
         traffic = self.trips.sum(axis=(0, 1)) + self.trips.sum(axis=(0, 2))
-        busiest = np.where(members, traffic, -1).argmax(axis=1)
-        note = (
-            f"The {self.n:,} zones were grouped by their minutes into {len(members):,}, each named after its busiest."
-        )
-        return City(trips, ridden / weights, self.period, [self.labels[i] for i in busiest], notes=(*self.notes, note))
+        busiest_first = np.argsort(-traffic, kind="stable")
+        districts = [busiest_first[row[busiest_first]] for row in belongs]
+        labels = [self.labels[district[0]] for district in districts]
+        members = [[zone for i in district for zone in self.members[i]] for district in districts]
+        note = f"The {self.n:,} zones were grouped by their minutes into {len(labels):,}, each named after its busiest."
+        return City(trips, ridden / weights, self.period, labels, notes=(*self.notes, note), members=members)
 
     def _summary(self) -> dict[str, str]:
         return {
@@ -154,6 +161,13 @@ def _minutes(values: Any, shape: tuple[int, ...]) -> Array:
             "also within a zone and between zones that have no trips."
         )
     return np.broadcast_to(minutes, shape).copy()
+
+
+def _members(given: Iterable[Any] | None, labels: tuple[Hashable, ...]) -> tuple[tuple[Hashable, ...], ...]:
+    groups = list(zip(labels) if given is None else given)
+    if len(groups) != len(labels) or any(isinstance(each, str) or not isinstance(each, Iterable) for each in groups):
+        raise ValueError(f"members must have a list of labels for each of {len(labels)} zones, but is {groups!r:.60}.")
+    return tuple(map(tuple, groups))
 
 
 def _shape(values: Any) -> tuple[int, ...]:
