@@ -9,7 +9,6 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import chain, islice
 
 import pandas as pd
@@ -37,6 +36,8 @@ _LONGEST_WESTERN_RUN = 3
 _UNDECODED = re.compile("[\udc80-\udcff]")  # how surrogateescape keeps the bytes that it cannot decode
 _NOT_ASCII = re.compile(r"[^\0-\x7f]+")
 _FIELD = re.compile(r'[^,;\t"\n]+')
+_QUOTED_CELL = r'(?<![^\s;|,])"(?:[^"]++|"")*+"(?![^\s;|,])'  # between any two separators
+_ROW = re.compile(rf"(?:{_QUOTED_CELL}|.)++")
 _SAMPLE_FIELDS = 5000
 
 
@@ -52,7 +53,8 @@ class Text(Table):
         self.may_guess = encoding is None and self.codec == "utf-8-sig"
         self.guess: str | None = None
         csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-        self.opening = list(islice(filter(str.strip, self.lines()), HEAD_ROWS))
+        rows = (row[0] for chunk in self._chunks() for row in _ROW.finditer(chunk))
+        self.opening = list(islice(filter(str.strip, rows), HEAD_ROWS))
         self.separator = _separator(self.opening)
         self.decimal_mark = "." if self.separator in ", " else None
 
@@ -162,15 +164,14 @@ def _through_quote(lines: Iterable[str]) -> Iterator[str]:
             return
 
 
-def _separator(lines: list[str]) -> str:
-    """The separator that splits the most lines into equally many cells; failing that, a space."""
-    scores = dict.fromkeys("\t;|,", 0)
-    for separator in scores:
-        with suppress(csv.Error):
-            rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-            scores[separator] = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+def _separator(rows: list[str]) -> str:
+    """The separator that the most rows have equally often, outside their quoted cells; failing that, a space."""
+    bare = [re.sub(_QUOTED_CELL, "", row) for row in rows]
+    scores = {}
+    for separator in "\t;|,":
+        scores[separator] = max(Counter(row.count(separator) for row in bare if separator in row).values(), default=0)
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > 1 or 2 * scores[best] >= len(lines) else " "
+    return best if scores[best] > 1 or 2 * scores[best] >= len(rows) else " "
 
 
 def _marked(start: bytes) -> str | None:
