@@ -3,6 +3,8 @@
 A manifest lists what each job wrote, with checksums. Only those files are ever replaced or removed, and only when the
 whole of the new output is ready. The manifest also gives each job's edition, so that solutions stay out of a folder
 for students. Where it does not, and for files that users have copied, the contents decide.
+
+New files are staged, and their manifest last. Once that is there, any later run can finish the moves of a killed one.
 """
 
 import hashlib
@@ -23,7 +25,10 @@ from filelock import FileLock, Timeout
 
 FULL, STUDENT, CLASS = "full", "student", "class"
 SHEETS = "sheets"  # The part of a class's folder that is handed out.
-CACHE, _MANIFEST = ".mixedav/cache", ".mixedav/manifest.json"
+CACHE, MANIFEST = ".mixedav/cache", ".mixedav/manifest.json"
+_STAGED = ".mixedav/staged"  # On the same disk, where a move needs no space.
+_READY = f"{_STAGED}/manifest.json"
+_STOPS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _SOLUTION = re.compile(rb'class="solution[ "]|"tags":\s*\[[^\]]*"solution"')
 _APART = "The editions must not mix, so choose another folder with --out."
 
@@ -37,17 +42,25 @@ class Output:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Wait for any other run that writes to this folder. Refuse to mix the editions, before and after the wait."""
-        if self.folder.exists() and not self.folder.is_dir():
-            raise ValueError(f"--out must be a folder, but {self.folder} is a file.")
-        self._require_apart()
-        (self.folder / CACHE).mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.folder / ".mixedav" / "lock")
         try:
+            if self.folder.exists() and not self.folder.is_dir():
+                raise ValueError(f"--out must be a folder, but {self.folder} is a file.")
+            if not (self.folder / _STAGED).exists():  # A folder cannot be judged halfway through the moves.
+                self._require_apart()
+            (self.folder / CACHE).mkdir(parents=True, exist_ok=True)
             held = lock.acquire(timeout=0)
         except Timeout:
             report(f"waiting for another run that is writing to {self.folder}")
             held = lock.acquire()
+        except OSError as error:
+            remedy = "Choose a folder that you may write to, with --out."
+            raise ValueError(f"Cannot write to the folder {self.folder}: {error.strerror}. {remedy}") from error
         with held:
+            if (self.folder / _READY).exists():
+                report(f"finishing a run that was cut short in {self.folder}")
+                self._move_in()
+            self._unstage()
             self._require_apart()
             yield
 
@@ -63,40 +76,48 @@ class Output:
     def publish(self, files: Mapping[str, bytes], key: str = "") -> None:
         """Replace this job's output by `files`: all of them or, if any step fails, none."""
         earlier = jobs(self.folder)
-        written = {(name, digest) for entry in earlier.values() for name, digest in entry["files"].items()}
         new = {name: hashlib.sha256(files[name]).hexdigest() for name in sorted(files)}
-        for name in new.keys() - {name for name, _ in written}:
+        for name in set(new).difference(*(entry["files"] for entry in earlier.values())):
             self._require_free(name, new[name])
         manifest = earlier | {self.job: {"key": key, "edition": self.edition, "files": new}}
-        stale = {name for name, _ in written}.difference(*(entry["files"] for entry in manifest.values()))
-        changed = [name for name in [*new, *sorted(stale)] if checksum(self.folder / name) != new.get(name)]
-        ours = {name for name in changed if (name, checksum(self.folder / name)) in written}
-        for path, place in self._replace({name: files.get(name) for name in changed}, ours, manifest).items():
-            warnings.warn(f"{path} had been edited, so it is kept as {place}.", stacklevel=2)
-
-    def _replace(self, files: Mapping[str, bytes | None], ours: Collection[str], manifest: Any) -> dict[Path, Path]:
-        """Put each file in place, or remove it for None. Return where old files that are not `ours` were set aside."""
-        kept, staged = {}, self.folder / ".mixedav" / "staged"  # On the same disk, where a move needs no space.
-        new = {name: content for name, content in files.items() if content is not None}
-        with ExitStack() as tidy, ExitStack() as undo:
-            tidy.callback(shutil.rmtree, staged, ignore_errors=True)
-            for name, content in new.items():
+        try:
+            for name in (name for name in new if checksum(self.folder / name) != new[name]):
                 with _writing(self.folder / name):
-                    (staged / "new" / name).parent.mkdir(parents=True, exist_ok=True)
-                    (staged / "new" / name).write_bytes(content)
-            for number in (signal.SIGINT, signal.SIGTERM):  # Nothing may interrupt the moves, or their undoing.
+                    (staged := self.folder / _STAGED / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                    staged.write_bytes(files[name])
+            write(self.folder, {_READY: json.dumps(manifest, indent=1).encode()})
+            self._move_in()
+        finally:
+            self._unstage()
+
+    def _move_in(self) -> None:
+        """Put in place what is still staged, and remove what is stale. A file that the user edited is set aside."""
+        kept, staged = {}, self.folder / _STAGED / "new"
+        written = {pair for entry in jobs(self.folder).values() for pair in entry["files"].items()}
+        wanted = (entry["files"] for entry in json.loads((self.folder / _READY).read_bytes()).values())
+        stale = {name for name, _ in written if (self.folder / name).is_file()}.difference(*wanted)
+        new = {path.relative_to(staged).as_posix() for path in staged.rglob("*") if path.is_file()}
+        with ExitStack() as tidy, ExitStack() as undo:
+            for number in _STOPS:  # Nothing may interrupt the moves, or their undoing.
                 tidy.callback(signal.signal, number, signal.signal(number, signal.SIG_IGN))
-            for name in files:
+            for name in sorted(new | stale):
                 with _writing(path := self.folder / name):
-                    if name in ours:
-                        _move(path, staged / "old" / name, undo)
+                    if (name, checksum(path)) in written:
+                        _move(path, self.folder / _STAGED / "old" / name, undo)
                     elif path.exists():
                         kept[path] = _move(path, self._aside(path), undo)
                     if name in new:
-                        _move(staged / "new" / name, path, undo)
-            write(self.folder, {_MANIFEST: json.dumps(manifest, indent=1).encode()})
+                        _move(staged / name, path, undo)
+            with _writing(self.folder / MANIFEST):
+                (self.folder / _READY).replace(self.folder / MANIFEST)
             undo.pop_all()
-        return kept
+        for path, place in kept.items():
+            warnings.warn(f"{path} had been edited, so it is kept as {place}.", stacklevel=2)
+
+    def _unstage(self) -> None:
+        """The manifest goes first, so that a kill cannot leave it beside half of its files."""
+        (self.folder / _READY).unlink(missing_ok=True)
+        shutil.rmtree(self.folder / _STAGED, ignore_errors=True)
 
     def _untouched(self) -> set[Path]:
         """The files that are still as this job wrote them."""
@@ -127,11 +148,11 @@ class Output:
 def jobs(folder: Path) -> dict[str, Any]:
     """For each job that wrote to `folder`: its `key`, its `edition`, and its `files` with their checksums."""
     try:
-        return dict(json.loads((folder / _MANIFEST).read_bytes()))
+        return dict(json.loads((folder / MANIFEST).read_bytes()))
     except (FileNotFoundError, NotADirectoryError):
         return {}
     except ValueError:
-        raise ValueError(f"{folder / _MANIFEST} is damaged. Choose another folder with --out.") from None
+        raise ValueError(f"{folder / MANIFEST} is damaged. Choose another folder with --out.") from None
 
 
 def edition_of(folder: Path, job: str) -> str | None:

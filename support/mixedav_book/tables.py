@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from csv import QUOTE_NONNUMERIC
 from itertools import groupby
 from typing import Any
 
@@ -36,8 +37,13 @@ def html(frame: pd.DataFrame, digits: int | Mapping[Any, int], rows: ArrayLike =
 
 
 def csv(frame: pd.DataFrame) -> str:
-    """The whole table, with an apostrophe before any text that a spreadsheet would run as a formula."""
-    return str(frame.map(_inert).rename(index=_inert, columns=_inert).to_csv(lineterminator="\n"))
+    """The whole table, with an apostrophe before any text that a spreadsheet would run as a formula.
+
+    A spreadsheet may also split at a semicolon or a tab, so a table with either has all its text in quotes.
+    """
+    inert = frame.map(_inert).rename(index=_inert, columns=_inert).rename_axis(index=_inert)
+    text = str(inert.to_csv(lineterminator="\n"))
+    return str(inert.to_csv(lineterminator="\n", quoting=QUOTE_NONNUMERIC)) if re.search("[;\t]", text) else text
 
 
 def csv_file(text: str) -> bytes:

@@ -35,3 +35,9 @@ def test_a_shortened_table_counts_what_it_leaves_out():
     assert [row[0] for row in cells(frame, rows=frame["x"].isin([4, 5]))] == ["… 4 more …", "4", "5", "… 4 more …"]
     with pytest.raises(ValueError, match="True or False for each"):
         cells(frame, rows=[4, 5])
+
+
+@pytest.mark.parametrize("separator", ";\t")
+def test_a_cell_that_a_spreadsheet_could_split_is_quoted(separator):
+    frame = pd.DataFrame({"note": [f"a{separator}=1+1"], "x": [0.5]}, pd.Index(["Ann"], name="=who"))
+    assert tables.csv(frame).splitlines() == ['"\'=who","note","x"', f'"Ann","a{separator}=1+1",0.5']
