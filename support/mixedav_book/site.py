@@ -1,5 +1,6 @@
 """Jupyter Book, from a folder of pages to HTML."""
 
+import json
 import os
 import re
 import shutil
@@ -72,3 +73,10 @@ def needed(html: Path, whole_book: bool) -> Files:
     if not whole_book:  # The theme loads the index anyway, and chapters may share a folder.
         return {name: files[name] for name in files.keys() - _BOOK_ONLY} | {"searchindex.js": b""}
     return files
+
+
+def with_scripts(notebooks: Files) -> Files:
+    """The notebooks to download, and for each the script through which pages.js saves it from a folder."""
+    script = 'document.currentScript.dispatchEvent(new CustomEvent("notebook", {detail: %s}));'
+    texts = {f"_static/notebooks/{name}.js": script % json.dumps(text.decode()) for name, text in notebooks.items()}
+    return notebooks | {name: text.encode() for name, text in texts.items()}
