@@ -88,7 +88,7 @@ show.parameters(globals())
 # [the model](model.ipynb#riders), whose market the library keeps as `hv_priority_wins`. Its best equilibrium with
 # drivers only obeys HV priority, and so does its best with AVs only.
 
-# %%
+# %% tags=["lecture"]
 market = examples.hv_priority_wins
 drivers, avs = mav.solve(market, fleet="hv"), mav.solve(market, fleet="av")
 names = ["price", "compensation", "entry"]
@@ -99,7 +99,7 @@ print("drivers: ", paper.check(market, "hv", drivers))
 print("AVs:     ", paper.check(market, "hv", avs))
 print("midpoint:", paper.check(market, "hv", midpoint))
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "lecture"]
 idle, taken = (drivers.hv_fleet - drivers.hv_rides)[0], avs.av_rides[0]
 figure, axes = plots.new_figure()
 axes.plot(
@@ -422,6 +422,53 @@ prices = {
     "idle vehicles": result.hv_fleet + result.av_fleet - result.demand,
 }
 show.table(pd.DataFrame(prices, index=result.to_frame().index), "vehicle-prices")
+
+# %% [markdown]
+# ## How the seven problems are related
+
+# %% tags=["remove-input", "lecture"]
+figure, axes = plots.new_figure(height=3.5)
+figure.set_layout_engine("none")
+axes.set(position=(0, 0, 1, 1), xlim=(-5, 5), ylim=(0, 7))
+axes.axis("off")
+top, free, middle, bottom = (0, 6.4), (0, 4.4), 4.4, 1.9
+boxes = {
+    "(67)": top,
+    "(18)": (-3.6, middle),
+    "free dispatch\n(ours)": free,
+    "(34)": (3.6, middle),
+    "(13)\nHV priority": (-3.6, bottom),
+    "(66)\nweighted": (0, bottom),
+    "(17)\nAV priority": (3.6, bottom),
+}
+for label, (across, up) in boxes.items():
+    box = {
+        "boxstyle": "round",
+        "fc": "#CCECE3" if up > bottom else "0.9",
+        "ec": "0.3",
+    }
+    axes.text(across, up, label, size=12, ha="center", va="center", bbox=box)
+arrow = {"width": 0.03, "head_width": 0.2, "length_includes_head": True, "fc": "k"}
+for side in (-1, 0, 1):
+    axes.arrow(0.7 * side, 6, 2.2 * side, -0.95 - 0.2 * abs(side), **arrow)
+    axes.arrow(0.9 * side, 3.75, 1.6 * side, -1.2, **arrow)
+claimed = {"color": "#AA3377", "linestyle": "--"}
+for side, label in (-3.6, "Theorem 1"), (3.6, "Theorem 2"):
+    axes.plot([side, side], [middle, bottom], **claimed)
+    axes.text(side, 3.2, label, size=11, ha="center", backgroundcolor="white")
+axes.plot([-3.6, -3.6, 3.6, 3.6], [bottom, 0.4, 0.4, bottom], **claimed)
+axes.plot([-3.6, 3.6], [bottom, bottom], **claimed)
+axes.text(0, 0.55, "Theorem 3", size=11, ha="center")
+for side in (-1.72, 1.72):
+    axes.text(side, bottom, "Theorem\n4", size=10, ha="center", va="center")
+show.figure(
+    figure,
+    "problems",
+    caption="On any network, each arrow leads to a problem that earns no more. The dashed lines are the paper's "
+    "equalities. The top four problems are convex. On a star all seven earn the same.",
+    alt="Arrows lead from (67) to (18), (34) and free dispatch, and from free dispatch to (13), (66) and (17). "
+    "Dashed lines join (18) to (13), (34) to (17), and the three rules to each other.",
+)
 
 # %% [markdown]
 # ## What the printed programs miss on Manhattan

@@ -39,11 +39,11 @@ show.parameters(globals())
 # Time runs in periods, and every trip takes one. In each period $\theta_i$ **potential riders** appear in zone $i$,
 # and a share $\alpha_{ij}$ of them want to go to zone $j$. The shares form a matrix $A$ whose rows sum to 1.
 
-# %%
+# %% tags=["lecture"]
 A = [[0, 0.25, 0.75], [1, 0, 0], [0.5, 0.5, 0]]
 network = mav.Network(A, theta=[1, 2, 4])
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "lecture"]
 figure, axes = plots.new_figure(height=2.6)
 plots.draw_network(axes, network)
 show.figure(
@@ -87,7 +87,44 @@ market
 # %% [markdown]
 # ## The steady state
 #
-# In a **steady state** every period looks like the last. Zone $i$ has $x_i$ HVs, of which $h_i$ take a rider. The
+# In a **steady state** every period looks like the last.
+
+# %% tags=["remove-input", "lecture"]
+figure, axes = plots.new_figure(height=3.1)
+figure.set_layout_engine("none")
+axes.set(position=(0, 0, 1, 1), xlim=(0, 10), ylim=(0, 6.2))
+axes.axis("off")
+arrows = [  # Fleet, left end, height, and who travels along it.
+    ("hv", 0.1, 5.2, "arrive with a rider, × β"),
+    ("hv", 0.1, 4.3, "arrive empty, × β"),
+    ("hv", 0.1, 3.4, "join, δ"),
+    ("hv", 6.1, 4.8, "leave with a rider, h"),
+    ("hv", 6.1, 3.8, "leave empty, x − h"),
+    ("av", 0.1, 1.7, "arrive with a rider"),
+    ("av", 0.1, 0.7, "arrive empty"),
+    ("av", 6.1, 1.7, "leave with a rider, a"),
+    ("av", 6.1, 0.7, "leave empty, z − a"),
+]
+for fleet, left, level, label in arrows:
+    style = {"color": plots.COLORS[fleet], "length_includes_head": True}
+    axes.arrow(left, level, 3.8, 0, width=0.05, head_width=0.22, **style)
+    axes.text(left, level + 0.2, label, size=11)
+for fleet, bottom, top, label in (
+    ("hv", 3, 5.6, "x\nHVs"),
+    ("av", 0.2, 2.3, "z\nAVs"),
+):
+    axes.fill_between([4, 6], bottom, top, color=plots.COLORS[fleet], alpha=0.2)
+    axes.text(5, (bottom + top) / 2, label, size=15, ha="center", va="center")
+axes.text(5, 5.75, "one zone", size=11, ha="center")
+show.figure(
+    figure,
+    "one-zone",
+    caption="For each fleet, what comes in equals what goes out. Only a share β of the arriving drivers stay on.",
+    alt="A zone's HVs and AVs arrive and leave, with a rider or empty. New drivers also join.",
+)
+
+# %% [markdown]
+# Zone $i$ has $x_i$ HVs, of which $h_i$ take a rider. The
 # others move empty, $y_{ij}$ of them to zone $j$, and $\delta_i$ new drivers join. So
 #
 # $$
@@ -283,7 +320,7 @@ show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 # potential rider, with willingness to pay uniform on $[0, 1]$. This family of networks, too, is due to Bimpikis,
 # Candogan and Saban.
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "lecture"]
 figure, panels = plots.new_figure(1, 3, height=1.9)
 for axes, mix in zip(panels, (0, 0.5, 1), strict=True):
     plots.draw_network(axes, mav.star_to_complete(5, mix))

@@ -32,14 +32,15 @@ from mixedav_book import show
 
 show.parameters(globals())
 
-# %% tags=["remove-input"]
-band = star.thresholds(n, xi, beta, omega)
+# %% tags=["remove-input", "lecture"]
+low, high = band = star.thresholds(n, xi, beta, omega)
 result = star.solution(n, xi, beta, k, omega)
+hirable = star.solution(n, xi, beta, k, omega, fleet="hv").regime != "none"
 show.results(
     regime=result.regime,
     profit=result.profit,
-    av_only_below=band.av_only_below,
-    hv_only_above=band.hv_only_above,
+    av_only_below=low,
+    hv_only_above=high,
     drivers=result.hv_fleet.sum(),
     avs=result.av_fleet.sum(),
     rides=result.demand.sum(),
@@ -52,6 +53,48 @@ show.results(
 # to the hub, where vehicles pile up. We use free dispatch; the next chapter shows that on a star the priority rules
 # earn the same.
 #
+# Start with the pure star.
+
+# %% tags=["remove-input", "lecture"]
+figure, axes = plots.new_figure(height=3.3)
+figure.set_layout_engine("none")
+axes.set(position=(0, 0, 1, 1), xlim=(0, 10), ylim=(0, 6.6))
+axes.axis("off")
+tours = [  # Fleet, height, title, the two legs, and the width of the way back.
+    ("av", 5, "An AV: 2s a ride", "ride, s", "all go back empty, s", 0.14),
+    (
+        "hv",
+        1.7,
+        "A driver: (1 + β)w a ride",
+        "ride, w",
+        "β go back empty, βw",
+        0.07,
+    ),
+]
+centred = {"ha": "center", "va": "center", "size": 11}
+for fleet, up, title, there, back, width in tours:
+    arrow = {"color": plots.COLORS[fleet], "length_includes_head": True}
+    arrow |= {"head_width": 0.34, "head_length": 0.3}
+    axes.text(0.1, up + 1.1, title, size=12, weight="bold", color=arrow["color"])
+    for across, zone in (2.3, "leaf"), (7.7, "hub"):
+        axes.text(
+            across, up, zone, **centred, bbox={"boxstyle": "circle", "fc": "0.9"}
+        )
+    axes.arrow(3, up + 0.25, 4, 0, width=0.14, **arrow)
+    axes.arrow(7, up - 0.25, -4, 0, width=width, **arrow)
+    axes.text(5, up + 0.62, there, **centred)
+    axes.text(5, up - 0.7, back, **centred)
+for start, label in (0.3, "1 − β\njoin"), (8.4, "1 − β\nquit"):
+    axes.arrow(start, up, 1.3, 0, width=0.07, **arrow)
+    axes.text(start + 0.6, up - 0.7, label, **centred)
+show.figure(
+    figure,
+    "turnover",
+    caption="One driver quits at the hub and another joins at a leaf. In effect a vehicle has moved, at no cost.",
+    alt="Every AV that takes a rider from a leaf to the hub drives back empty. Of the drivers only a share β does.",
+)
+
+# %% [markdown]
 # Follow a ride from a leaf when the hub has vehicles to spare. With probability $c_1$ it ends at the hub, and the
 # vehicle spends one more period getting back. An AV always has to, so the ride costs $s(1 + c_1)$. A driver has quit by
 # then with probability $1 - \beta$, and the replacement joins at a leaf, so the ride costs $w(1 + \beta c_1)$. Drivers
@@ -73,7 +116,7 @@ show.results(
 # The paper's figure has $n = 3$, $\xi = 0.2$, $\omega = 1$ and two values of $\beta$. Our curves come from the closed
 # forms below, and the dots from the numerical solver.
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "lecture"]
 FLEETS = {"profit": "mixed", "hv_only_profit": "hv", "av_only_profit": "av"}
 
 
@@ -93,7 +136,7 @@ def closed_form(n, xi, beta, costs, omega=1.0):
     return pd.DataFrame({"k": costs} | columns)
 
 
-def profit_figure(n, xi, beta, omega=1.0):
+def profit_figure(n, xi, beta, omega=1.0, names=()):
     band = star.thresholds(n, xi, beta, omega)
     costs = np.union1d(band.grid(13), np.linspace(*band, 41))
     figure = plots.profit_curves(closed_form(n, xi, beta, costs, omega), band)
@@ -104,21 +147,24 @@ def profit_figure(n, xi, beta, omega=1.0):
         figure.axes[0].plot(
             dots["k"], dots[name], "o", markersize=4, color=plots.COLORS[fleet]
         )
+    for name, end, side in zip(names, band, ("right", "left"), strict=False):
+        place = {"ha": side, "transform": figure.axes[1].get_xaxis_transform()}
+        figure.axes[1].text(end, 0.75, f" {name} = {end:.4f} ", size=12, **place)
     figure.axes[0].set_title(f"n = {n}, ξ = {xi:g}, β = {beta:g}, ω = {omega:g}")
     return figure
 
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "lecture"]
 k1, k2, *_ = star.constants(3, 0.2, 0.8)
 switch = star.constants(3, 0.2, 0.95).k1
 show.figure(
-    profit_figure(3, 0.2, 0.8),
+    profit_figure(3, 0.2, 0.8, names=["k₁", "k₂"]),
     "figure-1-top",
     caption=f"Figure 1, top. Between k₁ = {k1:.4f} and k₂ = {k2:.4f}, a mixed fleet earns more than either alone.",
     alt="Profit against k. The AV-only line falls through the flat HV-only line. Mixing rounds the corner.",
 )
 show.figure(
-    profit_figure(3, 0.2, 0.95),
+    profit_figure(3, 0.2, 0.95, names=["k₁ = k₂"]),
     "figure-1-bottom",
     caption=f"Figure 1, bottom. Drivers stay longer, and the fleet switches at k₁ = {switch:.4f}.",
     alt="Profit against k. The best profit follows the AV-only line, then the HV-only line, with no gain from mixing.",
@@ -126,7 +172,6 @@ show.figure(
 
 # %% tags=["hide-input"]
 market = mav.Market(mav.star_to_complete(n, xi), beta, k, omega)
-hirable = star.solution(n, xi, beta, k, omega, fleet="hv").regime != "none"
 mixes = np.linspace(0, 1, 201)
 bands = [star.thresholds(n, mix, beta, omega) for mix in mixes]
 figure, axes = plots.new_figure(height=2.8)
@@ -194,7 +239,8 @@ show.table(pd.DataFrame(printed.values(), index=printed.keys()), "constants")
 #
 # The thresholds cut the plane of $\xi$ and $k$ into four **regions**, each with its own formulas.
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "lecture"]
+mixes = np.linspace(0, 1, 201)
 curves = pd.DataFrame([star.constants(3, mix, 0.8) for mix in mixes])
 drivers_come = curves["k1"].where(curves["k3"] >= curves["k1"], curves["k4"])
 all_hired = np.clip(curves["k3"], 0.7, drivers_come)
@@ -404,7 +450,7 @@ if result.regime != "none":
     columns = ["price", "hv_rides", "hv_fleet", "av_rides", "av_fleet"]
     show.table(hub_and_leaf[columns], "solution")
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "lecture"]
 if (n, xi, beta, omega) != (3, 0.2, 0.8, 1):  # That one is Figure 1.
     show.figure(
         profit_figure(n, xi, beta, omega),
