@@ -21,6 +21,7 @@ parts:
       - file: distances
       - file: whole_day
       - file: what_if
+      - file: scenario
   - caption: Guides
     chapters:
       - file: rerun
