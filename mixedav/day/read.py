@@ -65,5 +65,5 @@ def read_city(
         dayfirst=dayfirst,
         timezone=timezone,
     )
-    trips, minutes, labels, notes = read.day(path, options, periods, MAX_LEGS, partial(require_size, periods))
-    return City(trips, minutes, period, labels, notes=notes)
+    trips, minutes, labels, members, notes = read.day(path, options, periods, MAX_LEGS, partial(require_size, periods))
+    return City(trips, minutes, period, labels, notes=notes, members=members)

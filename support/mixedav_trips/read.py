@@ -20,7 +20,7 @@ from mixedav_trips.rows import Tables
 from mixedav_trips.rows.table import Table
 from mixedav_trips.trips import day as timed_trips
 from mixedav_trips.trips import long, matrix
-from mixedav_trips.trips.zones import Named, Nearest, Zoning
+from mixedav_trips.trips.zones import Merged, Named, Nearest, Zoning
 
 
 def network(path: Tables, options: Options) -> tuple[Array, list[str], list[str]]:
@@ -51,8 +51,8 @@ def network(path: Tables, options: Options) -> tuple[Array, list[str], list[str]
 
 def day(
     path: Tables, options: Options, periods: int, legs: int, limit: Callable[..., None]
-) -> tuple[Array, Array, list[str], list[str]]:
-    """A mean day's trips and minutes, the zones' labels, and the notes. `limit` refuses zones for more than `legs`."""
+) -> tuple[Array, Array, list[str], list[list[str]], list[str]]:
+    """A mean day's trips and minutes, each zone's label and members, and the notes. `limit` refuses too many `legs`."""
     report = Report()
     limit(options.zones or 1)
     found = guess.describe(rows.files(path, options.encoding, report), options, with_times=True)
@@ -74,7 +74,8 @@ def day(
     timed_trips.note_estimates(trips, timed, report)
     period = np.arange(len(times_covered)) * periods // len(times_covered)
     trips /= (np.bincount(period, times_covered) / np.bincount(period))[:, None, None]
-    return trips, minutes.minutes(timed, total), [labels[i] for i in used], _told(found, options, report)
+    members = [zoning.members[i] if isinstance(zoning, Merged) else [labels[i]] for i in used]
+    return trips, minutes.minutes(timed, total), [labels[i] for i in used], members, _told(found, options, report)
 
 
 def _in_use(trips: Array, labels: list[str], report: Report) -> np.ndarray:

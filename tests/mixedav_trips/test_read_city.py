@@ -142,6 +142,17 @@ def test_zones_without_coordinates_merge_by_minutes(city):
     np.testing.assert_allclose(found.trips[8], [[2, 1], [2, 1]])
 
 
+def test_a_district_knows_its_zones_with_the_busiest_first(city):
+    legs = [(3, "Z", "B"), (3, "Z", "Z"), (3, "Z", "Z"), (4, "D", "C"), (4, "D", "D"), (40, "Z", "D")]
+    text = table(trips=[(TRIPS[0][0], *leg) for leg in legs])
+    found = city(text, zones=2)
+    assert dict(zip(found.labels, found.members, strict=True)) == {
+        "Z and 1 more": ("Z", "B"),
+        "D and 1 more": ("D", "C"),
+    }
+    assert city(text).members == (("B",), ("C",), ("D",), ("Z",))
+
+
 def test_zones_from_coordinates(city):
     trips = [(s, m, *({"A": "50.5,8.5", "B": "51.5,8.5"}[zone] for zone in ends)) for s, m, *ends in TRIPS]
     found = city(table("start_time,end_time,o_lat,o_lon,d_lat,d_lon", trips=trips), zones=2)

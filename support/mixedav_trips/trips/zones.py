@@ -81,25 +81,26 @@ class Merged:
     """Named zones in groups. `groups` and `trips` have an entry for each, in the order that `named` shows them in."""
 
     def __init__(self, named: Named, groups: np.ndarray, trips: np.ndarray) -> None:
-        self.named, self.groups, self.trips = named, np.unique(groups, return_inverse=True)[1], trips
-        self.by_number = self.groups[np.argsort(named.ordered(Report())[0])]
+        groups, (order, labels) = np.unique(groups, return_inverse=True)[1], named.ordered(Report())
+        self.named, self.by_number = named, groups[np.argsort(order)]
+        self.members: list[list[str]] = [[] for _ in range(groups.max() + 1)]  # each group's labels, busiest first
+        for zone in np.argsort(-trips, kind="stable"):
+            self.members[groups[zone]].append(labels[zone])
 
     def __len__(self) -> int:
-        return int(self.groups.max()) + 1
+        return len(self.members)
 
     def numbers(self, long: Long, block: pd.DataFrame) -> list[np.ndarray]:
         return [np.where(zones < 0, zones, self.by_number[zones]) for zones in self.named.numbers(long, block)]
 
     def ordered(self, report: Report) -> tuple[list[int], list[str]]:
-        members: list[list[str]] = [[] for _ in range(len(self))]
         labels = self.named.ordered(report)[1]
-        for zone in np.argsort(-self.trips, kind="stable"):
-            members[self.groups[zone]].append(labels[zone])
         report.note(
             f"The trips have no coordinates, so their {len(labels):,} zones were merged into {len(self):,} by the "
             "minutes between them. Each label names the busiest zone of its group."
         )
-        return list(range(len(self))), [f"{first} and {len(rest)} more" if rest else first for first, *rest in members]
+        names = [f"{first} and {len(rest)} more" if rest else first for first, *rest in self.members]
+        return list(range(len(self))), names
 
 
 class Nearest:
