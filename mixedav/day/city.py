@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from mixedav import _checks, _text
 from mixedav._checks import Array
+from mixedav_trips.common import OptionError
 
 DAY = 1440  # minutes
 MAX_LEGS = 2_500_000
@@ -131,7 +132,7 @@ def require_size(periods: int, zones: int, *, so_far: bool = False) -> None:
         most = math.isqrt(MAX_LEGS // periods)
         fewer = f"Group them into at most {most:,} zones (read_city and the chapter take zones=N), or use"
         found = f"{zones:,} zones so far" if so_far else f"{zones:,} zones"
-        raise ValueError(
+        raise OptionError(
             f"{found} and {periods:,} periods make {periods * zones**2:,} legs, "
             f"but the limit is {MAX_LEGS:,}. {fewer if most else 'Use'} longer periods."
         )

@@ -1,6 +1,7 @@
 """Figures of networks, equilibria and sweeps. Each function returns a matplotlib ``Figure``, or draws on given axes.
 
-Drivers, AVs and the mixed fleet keep one colour and one line style each. Zone labels are never read as TeX.
+Drivers, AVs and the mixed fleet keep one colour and one line style each. No text is read as TeX. Otherwise your own
+``rcParams`` come before the book's, so set ``figure.figsize`` and ``font.*`` to fit a paper's column.
 """
 
 from mixedav.plots._style import COLORS, K_LABEL, LINES, legend_above, new_figure, style

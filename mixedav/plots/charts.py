@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from mixedav._checks import Array
 from mixedav.equilibrium import Equilibrium, SteadyState
 from mixedav.network import Network
-from mixedav.plots._style import COLORS, K_LABEL, LINES, new_figure, style
+from mixedav.plots._style import COLORS, K_LABEL, LINES, is_cramped, lift_legends, new_figure, style
 
 if TYPE_CHECKING:
     from mixedav.day.plan import Schedule
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _SMALLEST_GAIN = 0.002  # In percent. A shorter axis would show a solver's rounding as a gain.
 _NAMED_ZONES = 25
 _PAY = "pay per ride"
-_IMBALANCE = "imbalance\n(−1: departures only; 1: arrivals only)"
+_IMBALANCE = "imbalance\n(−1: departures only; 1:\xa0arrivals\xa0only)"
 
 
 def shade_band(axes: Axes, band: tuple[float, float], table: pd.DataFrame | None = None) -> None:
@@ -61,7 +61,7 @@ def profit_curves(table: pd.DataFrame, band: tuple[float, float], onto: Figure |
     ends = [end for end in band if k.min() < end < k.max() and end not in k]
     gains = pd.Series([*percent, *np.zeros(len(ends))], index=[*k, *ends]).sort_index()
     top = max(1.15 * percent.max(), _SMALLEST_GAIN)
-    with style():
+    with style(force=False):
         figure, (level, gain) = new_figure(2, height=4.4, onto=onto, sharex=True, height_ratios=[2, 1])
         level.plot(k, best, label="best fleet", linewidth=4, alpha=0.55, **LINES["mixed"])
         level.plot(k, hv, label="HVs only", **LINES["hv"])
@@ -70,7 +70,8 @@ def profit_curves(table: pd.DataFrame, band: tuple[float, float], onto: Figure |
         level.set_ylabel("profit per period")
         if best.max() >= 1e5:
             level.yaxis.set_major_formatter("{x:,.10g}")
-        level.legend(loc="upper right")
+        level.legend(loc="upper right").set_label("_within")
+        lift_legends(figure)
         gain.plot(gains, **LINES["mixed"])
         gain.set(xlabel=K_LABEL, ylabel="gain from\nmixing (%)", ylim=(-0.05 * top, top))
         for axes in (level, gain):
@@ -80,7 +81,7 @@ def profit_curves(table: pd.DataFrame, band: tuple[float, float], onto: Figure |
 
 def fleet_curves(table: pd.DataFrame, band: tuple[float, float], fares: Sequence[str] = ("mean_price",)) -> Figure:
     """Both fleets against k and, below, the columns of ``table`` named in ``fares``."""
-    with style():
+    with style(force=False):
         figure, (fleets, prices) = new_figure(2, height=4.4, sharex=True)
         fleets.plot("k", "hv_fleet", data=table, label="HVs", **LINES["hv"])
         fleets.plot("k", "av_fleet", data=table, label="AVs", **LINES["av"])
@@ -89,8 +90,9 @@ def fleet_curves(table: pd.DataFrame, band: tuple[float, float], fares: Sequence
         fleets.set_ylabel("vehicles")
         prices.set(xlabel=K_LABEL, ylabel="fare per ride")
         for axes in (fleets, prices):
-            axes.legend(loc="center right")
+            axes.legend(loc="center right").set_label("_within")
             shade_band(axes, band, table)
+        lift_legends(figure)
     return figure
 
 
@@ -117,7 +119,7 @@ def fleets_by_period(axes: Axes, plan: "Schedule") -> None:
     """Draw the vehicles on the road as each period of a day's plan ends, with drivers stacked on AVs."""
     city = plan.market.city
     edges, avs = np.linspace(0, city.hours, city.periods + 1), plan.av_fleet
-    with style():
+    with style(force=False):
         axes.stairs(avs, edges, fill=True, fc=COLORS["av"], ec="white", hatch="//", lw=0, label="AVs")
         axes.stairs(avs + plan.hv_fleet, edges, baseline=avs, fill=True, color=COLORS["hv"], label="HVs")
         axes.set(xlabel="hour of the day", ylabel="vehicles on the road", xlim=(0, city.hours))
@@ -127,7 +129,7 @@ def fleets_by_period(axes: Axes, plan: "Schedule") -> None:
 def imbalance(network: Network) -> Figure:
     """Each zone's imbalance, in order: by name for a few zones, and as wide as their traffic for many."""
     order = np.argsort(network.imbalance, kind="stable")
-    with style():
+    with style(force=False):
         if network.n <= _NAMED_ZONES:
             figure, axes = new_figure(height=1.2 + 0.26 * network.n)
             axes.barh(range(network.n), network.imbalance[order], color="0.45")
@@ -138,7 +140,7 @@ def imbalance(network: Network) -> Figure:
             figure, axes = new_figure()
             traffic = np.cumsum([0, *_traffic(network)[order]])
             axes.stairs(network.imbalance[order], 100 * traffic / traffic[-1], fill=True, fc="0.65", ec="0.2", lw=1)
-            axes.set(xlabel=f"the {network.n:,} zones, by their share of all traffic (%)", ylabel="imbalance")
+            axes.set(xlabel=f"the {network.n:,} zones, by their share of all traffic\xa0(%)", ylabel="imbalance")
     return figure
 
 
@@ -148,7 +150,7 @@ def by_zone(result: SteadyState) -> Figure:
     money = {"fare": np.where(network.theta > 0, result.price, np.nan)}
     if isinstance(result, Equilibrium):
         money[_PAY] = np.where(result.hv_rides > 0, result.compensation, np.nan)
-    with style():
+    with style(force=False):
         return _bars(result, money) if network.n <= _NAMED_ZONES else _dots(result, money)
 
 
@@ -159,12 +161,13 @@ def _bars(result: SteadyState, money: dict[str, Array]) -> Figure:
     figure, panels = new_figure(1, len(money) + 1, height=1.3 + 0.3 * network.n, sharey=True)
     for axes, (name, values) in zip(panels, money.items(), strict=False):
         axes.barh(rows, values[order], color=COLORS["hv"] if name == _PAY else "0.45")
+        axes.locator_params("x", prune="lower" if is_cramped(figure) else None)
         _note_if_empty(axes.xaxis, values)
     panels[-1].barh(rows, hvs, color=COLORS["hv"], label="HVs")
     panels[-1].barh(rows, avs, left=hvs, color=COLORS["av"], hatch="//", edgecolor="white", label="AVs")
     _name_rows(panels[0], network, order)
     for axes, name in zip(panels, (*money, "vehicles"), strict=True):
-        axes.set(xlabel=name, xlim=(0, None))
+        axes.set(xlabel=name.replace(" ", "\n", 1) if is_cramped(figure) else name, xlim=(0, None))
         axes.locator_params("x", nbins=2)
     figure.legend(loc="outside upper right", ncols=2)
     return figure
@@ -178,7 +181,7 @@ def _dots(result: SteadyState, money: dict[str, Array]) -> Figure:
     for axes, (name, values) in zip(panels, (money | {"HVs (% of vehicles)": share}).items(), strict=True):
         color = "0.25" if name == "fare" else COLORS["hv"]
         axes.scatter(network.imbalance, values, sizes, color, alpha=0.45, linewidth=0)
-        axes.set_ylabel(name)
+        axes.set_ylabel(name.replace(" of ", " of\n") if is_cramped(figure) else name)
         if name == _PAY and np.nanmax(values, initial=0) > 20 * result.market.w:  # A long wait is paid a lot.
             axes.set_yscale("log")
             axes.yaxis.set_major_formatter("{x:g}")

@@ -6,7 +6,7 @@ from functools import cache
 import networkx as nx
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
+from matplotlib import colormaps, rcParams
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
@@ -19,7 +19,7 @@ from mixedav.data.manhattan import outlines
 from mixedav.equilibrium import SteadyState
 from mixedav.market import Market
 from mixedav.network import Network
-from mixedav.plots._style import COLORS, new_figure, style
+from mixedav.plots._style import COLORS, TYPE, new_figure, style
 
 _FLEET_SCALE = LinearSegmentedColormap.from_list("fleet", [COLORS["av"], "#F2EBDD", COLORS["hv"]])
 _AMOUNT_SCALE = LinearSegmentedColormap.from_list("amount", ["#D5EBA8", "#41B6C4", "#225EA8", "#081D58"])
@@ -27,14 +27,14 @@ _AMOUNT_SCALE = LinearSegmentedColormap.from_list("amount", ["#D5EBA8", "#41B6C4
 
 def draw_network(axes: Axes, network: Network) -> None:
     """Draw a small network's zones in a circle, with arrows as wide as the potential trips."""
-    with style():
+    with style(force=False):
         _draw(axes, network, network.trips, "0.35")
 
 
 def network_and_matrix(market: Market) -> Figure:
     """A market of a few zones in full: its network, and beside it the shares A, the riders θ, and β, k and ω."""
     network, n = market.network, market.network.n
-    with style():
+    with style(force=False):
         figure, (graph, numbers) = new_figure(1, 2, height=0.7 + 0.36 * n, width_ratios=[3, 3 + 0.6 * n])
         draw_network(graph, network)
         for name, left, matrix in ("A", 0, network.A), ("θ", n + 0.3, network.theta[:, None]):
@@ -56,16 +56,19 @@ def flows(result: SteadyState, onto: Figure | None = None) -> Figure:
     ``onto`` is an earlier figure to draw in, in place of what it shows.
     """
     network = result.market.network
-    with style():
-        figure, panels = new_figure(1, 2, height=3.6, onto=onto)
+    with style(force=False):
+        figure, panels = new_figure(1, 2, 3.6, onto) if network.n <= 3 else new_figure(2, 1, 8, onto)
         for axes, fleet in zip(panels, ("hv", "av"), strict=True):
             rides, moves, present = (getattr(result, f"{fleet}_{name}") for name in ("rides", "moves", "fleet"))
             places = _draw(axes, network, rides[:, None] * network.A, COLORS[fleet], moves)
             for (x, y), count, fare in zip(places, present, result.price, strict=True):
-                note, offset = f"{_vehicles(count, fleet)}\nfare {fare:.3f}", (0, 28 if y > 0 else -34)
-                axes.annotate(note, (x, y), offset, textcoords="offset points", ha="center", va="center")
-            axes.set(xlim=(-1.5, 1.5), ylim=(places[:, 1].min() - 0.9, 1.8))
-            axes.set_title(f"{_vehicles(present.sum(), fleet)} in all", color=COLORS[fleet], fontweight="bold")
+                note = f"{_vehicles(count, fleet)}\nfare {fare:.3f}"
+                offset = (0, 2.55 if y > 0 else -3.1) if network.n <= 3 else (4.2 * x, 2.7 * y)
+                axes.annotate(note, (x, y), offset, textcoords="offset fontsize", ha="center", va="center")
+            bottom, top = places[:, 1].min() - 0.9, 1.8
+            axes.set(xlim=(-1.5, 1.5), ylim=(bottom, top))
+            over_note = {"y": (1 - bottom) / (top - bottom), "pad": 4.7 * rcParams["font.size"]}
+            axes.set_title(f"{_vehicles(present.sum(), fleet)} in all", color=COLORS[fleet], weight="bold", **over_note)
         keys = [Line2D([], [], color="0.2"), Line2D([], [], color="0.2", linestyle="--", linewidth=1.2)]
         figure.legend(keys, ["with a rider", "empty"], loc="outside lower center", ncols=2)
     return figure
@@ -83,13 +86,15 @@ def _draw(axes: Axes, network: Network, loaded: Array, color: str, empty: Array 
     angles = 2 * np.pi * np.arange(network.n) / network.n
     circle = np.column_stack([np.sin(angles), np.cos(angles)])
     places, widest = dict(enumerate(circle)), network.theta.max()
-    axes.scatter(circle[:, 0], circle[:, 1], s=400, c="white", edgecolors="0.2", zorder=2, clip_on=False)
-    nx.draw_networkx_labels(graph, places, dict(enumerate(network.labels)), font_size=11, ax=axes)
+    size = rcParams["font.size"] / TYPE  # Zones and arrows keep their proportion to the type.
+    axes.scatter(circle[:, 0], circle[:, 1], s=400 * size**2, c="white", edgecolors="0.2", zorder=2, clip_on=False)
+    for (x, y), label in zip(circle, network.labels, strict=True):
+        axes.text(x, y, str(label), ha="center", va="center")
     layers = [(loaded, 0.12, "solid", color)] + ([] if empty is None else [(empty, 0.45, "dashed", "0.2")])
     for amounts, bend, line, ink in layers:
         edges = [(i, j) for i, j in np.argwhere(amounts > 1e-9 * widest).tolist() if i != j]
-        widths = [0.5 + (4 if empty is None else 12) * amounts[edge] / widest for edge in edges]
-        arc = {"connectionstyle": f"arc3,rad={bend}", "node_size": 550, "arrowsize": 11}
+        widths = [size * (0.5 + (4 if empty is None else 12) * amounts[edge] / widest) for edge in edges]
+        arc = {"connectionstyle": f"arc3,rad={bend}", "node_size": 550 * size**2, "arrowsize": 11 * size}
         nx.draw_networkx_edges(graph, places, edges, widths, ink, line, ax=axes, **arc)
     axes.set(xlim=(-1.2, 1.2), ylim=(circle[:, 1].min() - 0.25, 1.2), aspect="equal")
     axes.set_axis_off()
@@ -115,7 +120,7 @@ def manhattan_maps(
         for axes, values in zip(onto.axes, maps.values(), strict=False):  # The colour bars come last.
             axes.collections[0].set(array=values, animated=True)
         return onto
-    with style():
+    with style(force=False):
         figure, row = new_figure(1, len(maps), height=4.8, squeeze=False)
         for axes, (title, values) in zip(row[0], maps.items(), strict=True):
             low, high = (limits or {}).get(title) or ((values.min(), values.max()) if values.count() else (0, 1))
