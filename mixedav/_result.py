@@ -54,9 +54,9 @@ class Result(ABC):
         totals = {"rides": self.demand.sum()} | self._fleets()
         return {name: _text.quantity(round(total) if total >= 1000 else total) for name, total in totals.items()}
 
-    def _profit_and_proof(self, optimal: bool, bound: float) -> str:
+    def _proved(self, value: float, optimal: bool, bound: float) -> str:
         status = "optimal" if optimal else f"not proved optimal: the bound is {bound:,.7g}"
-        return f"{_text.quantity(self.profit)} ({status})"
+        return f"{_text.quantity(value)} ({status})"
 
     def __repr__(self) -> str:
         return _text.summary_line(type(self).__name__, self._summary())

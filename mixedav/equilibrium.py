@@ -26,6 +26,11 @@ class SteadyState(Result):
     _COLUMNS: ClassVar[tuple[str, ...]] = ("price", "demand", "hv_rides", "av_rides", "hv_fleet", "av_fleet", "entry")
 
     @property
+    def revenue(self) -> float:
+        """The sum of all fares, per period."""
+        return float(self.price @ self.demand)
+
+    @property
     def consumer_surplus(self) -> float:
         """What riders would have paid beyond the fare, per period."""
         surplus = self.market.willingness.surplus(_compact.shares(self.market, self.demand))
@@ -113,18 +118,17 @@ class Equilibrium(SteadyState):
             "earnings": V - busy * (c + beta * np.einsum("ij,j->i", A, V)) - (1 - busy) * beta * V.max(),
             "outside_option": np.where(self.entry + Y.sum(axis=0) > 0, V, V.clip(market.omega)) - market.omega,
         }
-        fares = float((self.price * self.demand).sum())
-        books = fares - (c * h).sum() - market.s * z.sum() - self.profit
+        books = self.revenue - (c * h).sum() - market.s * z.sum() - self.profit
         # A price is stored to 16 digits, which fixes demand only to about 1e-16 θ.
         size = max((x + z).max(), 1e-9 * theta.max() if isinstance(market.willingness, Uniform) else 0) or 1
         return {
             **{name: float(np.abs(value).max() / size) for name, value in flows.items()},
             **{name: float(np.abs(value).max() / market.omega) for name, value in money.items()},
-            "profit": float(abs(books) / (fares or 1)),
+            "profit": float(abs(books) / (self.revenue or 1)),
         }
 
     def _summary(self) -> dict[str, str]:
-        profit = self._profit_and_proof(self.optimal, self.bound)
+        profit = self._proved(self.profit, self.optimal, self.bound)
         return {"regime": self.regime, "profit": profit, "priority": self.priority} | self._totals()
 
 

@@ -1,16 +1,18 @@
 """Free dispatch as a CVXPY model that the user can change. Its equations are in `solvers/convex.py`."""
 
+import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from mixedav import _compact, _text
+from mixedav import _checks, _compact, _text
 from mixedav._checks import Array
 from mixedav._result import Result
 from mixedav.equilibrium import SteadyState
 from mixedav.market import Market
-from mixedav.solvers import changed, require_market
+from mixedav.solvers import PRIORITIES, NotOptimalWarning, changed, limits, require_market
 from mixedav.solvers.changed import Constraints, Prices
 from mixedav.solvers.convex import FreeDispatch
 
@@ -50,7 +52,8 @@ class Outcome(Changed, SteadyState):
     """The optimum of a changed model, as :meth:`mixedav.Model.solve` returns it.
 
     Rides, moves, fleets, ``entry`` and ``price`` are as in an :class:`~mixedav.Equilibrium`. There is no pay and no
-    bound, since a change can void the arguments for both. Where several plans do equally well, it is a blend of them.
+    bound, since a change can void the arguments for both. Where several plans do equally well, its rides are a blend
+    of theirs. Of the plans that have these rides and are as good, it has the fewest empty moves between zones.
 
     Attributes:
         value: The value of the objective.
@@ -63,10 +66,29 @@ class Outcome(Changed, SteadyState):
     market: Market
     price: Array
 
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RuleOutcome(Outcome):
+    """An :class:`Outcome` under a priority rule.
+
+    Attributes:
+        priority: The rule, ``"hv"`` or ``"av"``.
+        bound: No plan that keeps the rule has a higher ``value``, to within the solver's accuracy.
+    """
+
+    priority: str
+    bound: float
+
     @property
-    def revenue(self) -> float:
-        """The sum of all fares."""
-        return float(self.price @ self.demand)
+    def optimal(self) -> bool:
+        """Whether the search closed the gap between ``value`` and ``bound``."""
+        return self.bound <= self.value
+
+    def _summary(self) -> dict[str, str]:
+        return super()._summary() | {
+            "value": self._proved(self.value, self.optimal, self.bound),
+            "priority": self.priority,
+        }
 
 
 class Model(FreeDispatch):
@@ -79,28 +101,62 @@ class Model(FreeDispatch):
         revenue: The sum of all fares, which is concave.
         profit: Revenue less the cost of both fleets.
         welfare: Profit plus riders' surplus. It is concave, though the surplus alone is not.
+        equations: The model's own constraints by name, for a ``cp.Problem`` of yours: ``"enough_riders"``,
+            ``"hv_balance"``, ``"hv_idle"``, ``"av_balance"`` and ``"av_idle"``.
     """
 
     def __init__(self, market: Market) -> None:
         require_market(market)
         require_size(market.network.A.size, "Merge small zones, as read_network does with zones=N.")
         super().__init__(market)
+        self._driving = 1 - np.eye(market.network.n)
+        changed.own(self)
 
-    def solve(self, objective: cp.Expression | None = None, constraints: Constraints = None) -> Outcome:
+    def solve(
+        self,
+        objective: cp.Expression | None = None,
+        constraints: Constraints = None,
+        priority: str = "free",
+        time_limit: float | None = 60,
+        *,
+        node_limit: int | None = None,
+        progress: bool = True,
+    ) -> Outcome:
         """Maximise a concave ``objective``, by default the profit, under further convex ``constraints``.
 
-        ``constraints`` is a dictionary by name, or a list if you need no prices. Any variables of your own hold their
-        values afterwards. The model itself never changes.
+        ``constraints`` is a dictionary by name, or a list if you need no prices. Any other model that they or the
+        objective mention joins the problem. Afterwards its expressions hold their values, as do this model's and any
+        variables of your own. The model itself never changes.
+
+        With ``priority="hv"`` or ``"av"``, every model in the problem keeps that rule, and the result is a
+        :class:`~mixedav.model.RuleOutcome`. ``time_limit`` and ``node_limit`` limit the search, as in
+        :func:`~mixedav.solve`. With ``progress``, a solve that lasts over five seconds counts its steps on the screen.
 
         Raises:
             ValueError: The changed model is not convex, is infeasible, or is unbounded.
             RuntimeError: It could not be solved accurately.
         """
-        objective = self.profit if objective is None else objective
-        value, prices = changed.solve([*self.equations.values()], objective, constraints)
-        flows = {name: np.asarray(getattr(self, name).value) for name in FLOWS}
+        _checks.choice("priority", priority, PRIORITIES)
+        if priority == "weighted":
+            raise ValueError(
+                "priority must be 'free', 'hv' or 'av' in a changed model, since the 'weighted' rule is no finite "
+                "choice among convex pieces. The book's chapter on waiting solves it on a star."
+            )
+        allowed = limits(time_limit, node_limit)
+        value, prices, bound = changed.solve(self, objective, constraints, progress, priority, allowed)
+        flows: dict[str, Any] = {name: np.asarray(getattr(self, name).value) for name in FLOWS}
         price = self.market.willingness.price(_compact.shares(self.market, flows["hv_rides"] + flows["av_rides"]))
-        return Outcome(value, prices, float(self.profit.value), market=self.market, price=price, **flows)
+        flows |= {"market": self.market, "price": price, "profit": float(self.profit.value)}
+        if priority == "free":
+            return Outcome(value, prices, **flows)
+        if bound > value:
+            message = f"Value {value:.8g} is not proved optimal: the bound is {bound:.8g}. Raise the search's limits."
+            warnings.warn(message, NotOptimalWarning, stacklevel=2)
+        return RuleOutcome(value, prices, priority=priority, bound=bound, **flows)
+
+    def _rule(self, priority: str) -> tuple[cp.Expression, cp.Expression]:
+        """The moves and the rides of which no zone may have both."""
+        return (self.hv_moves, self.av_rides) if priority == "hv" else (self.av_moves, self.hv_rides)
 
 
 def require_size(legs: int, remedy: str) -> None:

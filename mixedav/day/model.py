@@ -1,6 +1,7 @@
 """A day as a CVXPY model that the user can change. Its equations are in `solvers/convex.py`."""
 
 from dataclasses import dataclass
+from typing import NoReturn
 
 import cvxpy as cp
 import numpy as np
@@ -22,7 +23,7 @@ class Outcome(Changed, Schedule):
 
     Rides, moves, fleets, ``entry`` and ``fare`` are as in a :class:`~mixedav.day.Plan`. ``value``, ``prices`` and
     ``profit`` are as in the steady state's :class:`~mixedav.model.Outcome`, and there is no pay and no bound here
-    either. Unless the objective tells waiting from driving empty, spare vehicles do some of both.
+    either. Of the plans that have these rides and are as good, it has the fewest hours of empty driving.
     """
 
     market: Market
@@ -35,6 +36,7 @@ class Model:
     It has the expressions of :class:`mixedav.Model`, with the shapes and units that they have in a :class:`Plan`.
     So a fleet has an entry for each period, and its hours are their sum times ``city.period / 60``. Vehicles that
     wait are on the diagonal of each period's moves. A dozen zones by the hour take up to half a second.
+    Its ``equations`` are ``"enough_riders"``, ``"hv_balance"`` and ``"av_balance"``.
     """
 
     def __init__(self, market: Market) -> None:
@@ -53,11 +55,22 @@ class Model:
         self.hv_moves, self.av_moves = (cp.reshape(flow, shape, order="C") for flow in moves)
         self.hv_fleet, self.av_fleet = (loaded @ rides[fleet] + empty @ moves[fleet] for fleet in (HV, AV))
         self.demand, self.entry = self.hv_rides + self.av_rides, cp.reshape(day.entry, shape[:2], order="C")
-        self._program, self._equations = program, [day.enough_riders, *day.balance.values()]
+        self.equations = {
+            "enough_riders": day.enough_riders,
+            "hv_balance": day.balance[HV],
+            "av_balance": day.balance[AV],
+        }
+        self._program, self._driving = program, market.city.minutes * (1 - np.eye(market.city.n))
+        changed.own(self)
 
-    def solve(self, objective: cp.Expression | None = None, constraints: Constraints = None) -> Outcome:
+    def solve(
+        self, objective: cp.Expression | None = None, constraints: Constraints = None, *, progress: bool = True
+    ) -> Outcome:
         """Maximise ``objective``, by default the profit, under ``constraints``, as :meth:`mixedav.Model.solve` does."""
-        value, prices = changed.solve(self._equations, self.profit if objective is None else objective, constraints)
+        value, prices, _ = changed.solve(self, objective, constraints, progress)
         flows = {name: np.asarray(getattr(self, name).value) for name in FLOWS}
         fare = fares(self._program, np.array([flows["hv_rides"], flows["av_rides"]]))
         return Outcome(value, prices, float(self.profit.value), market=self.market, fare=fare, **flows)
+
+    def _rule(self, priority: str) -> NoReturn:
+        raise ValueError(f"priority is {priority!r}, but the problem has a day.Model, which has only free dispatch.")

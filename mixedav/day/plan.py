@@ -142,7 +142,7 @@ class Plan(Schedule):
         return _residuals(self, Legs(city, empty=False), Legs(city, empty=True))
 
     def _summary(self) -> dict[str, str]:
-        return {"regime": self.regime, "profit": self._profit_and_proof(self.optimal, self.bound)} | self._totals()
+        return {"regime": self.regime, "profit": self._proved(self.profit, self.optimal, self.bound)} | self._totals()
 
 
 def from_solution(program: Program, solution: Solution, fleets: Fleets) -> Plan:

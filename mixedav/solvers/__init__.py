@@ -46,11 +46,16 @@ def solve(
     _checks.choice("priority", priority, PRIORITIES)
     _checks.choice("fleet", fleet, FLEETS)
     _checks.choice("method", method, ("auto", "cvxpy"))
-    seconds = math.inf if time_limit in (None, math.inf) else _checks.number("time_limit", time_limit, 0)
-    nodes = None if node_limit is None else _checks.whole("node_limit", node_limit, 1)
+    seconds, nodes = limits(time_limit, node_limit)
     deadline = time.monotonic() + seconds
     plan = free.solve(market, FLEETS[fleet], method)
     return under_rule(market, plan, FLEETS[fleet], priority, deadline, nodes)
+
+
+def limits(time_limit: float | None, node_limit: int | None) -> tuple[float, int | None]:
+    """The seconds and the nodes that a search is allowed."""
+    seconds = math.inf if time_limit in (None, math.inf) else _checks.number("time_limit", time_limit, 0)
+    return seconds, None if node_limit is None else _checks.whole("node_limit", node_limit, 1)
 
 
 def under_rule(

@@ -19,15 +19,26 @@ FEW = 1e-3  # The share that sets the scale where no ride would pay.
 
 
 class Unknown(cp.Variable):
-    """A variable of ours, which is at least 0 and is scaled to be near 1."""
+    """A variable of ours, which is at least 0 and is near 1 when it is used. It counts in `unit`s.
 
-    def __init__(self, shape: int | tuple[int, ...]) -> None:
-        super().__init__(shape, nonneg=True)
+    `start` is its value in a plausible plan, by which a changed `model` is first scaled.
+    """
+
+    model: Any
+
+    def __init__(self, unit: Array, start: Array | float) -> None:
+        super().__init__(unit.shape, nonneg=True)
+        self.unit, self.start = unit, np.broadcast_to(start, unit.shape)
 
 
-def amount(typical: Array) -> cp.Expression:
+def amount(typical: Array, start: Array | float) -> cp.Expression:
     """Unknown amounts in the user's units, whose variables are near 1 if the amounts are near `typical`."""
-    return cp.multiply(typical, Unknown(typical.shape))
+    return cp.multiply(typical, Unknown(typical, start))
+
+
+def few_moves(n: int) -> Array:
+    """A plausible start for the moves between `n` zones: most idle vehicles wait."""
+    return 0.03 / n + 0.05 * np.eye(n)
 
 
 def but_one(side: cp.Expression, traffic: Array) -> cp.Expression:
@@ -48,11 +59,11 @@ class FreeDispatch:
         traffic = riders + riders @ A
         traffic[traffic == 0] = units.flow
 
-        parts = [(fleet in fleets) * Unknown(len(A)) for fleet in (HV, AV)]
+        parts = [(fleet in fleets) * Unknown(riders, 0.5) for fleet in (HV, AV)]
         served = parts[HV] + parts[AV]
         h, a = (cp.multiply(riders, part) for part in parts)
-        x, z, delta = (amount(traffic) for _ in range(3))
-        Y, R = (amount(np.minimum.outer(traffic, traffic)) for _ in range(2))
+        x, z, delta = (amount(traffic, start) for start in (0.3, 0.3, 0.05))
+        Y, R = (amount(np.minimum.outer(traffic, traffic), few_moves(len(A))) for _ in range(2))
 
         costs = market.w * cp.sum(x) + market.s * cp.sum(z)
         self.revenue = units.money * riders @ fares(market.willingness, units.share, served)

@@ -12,7 +12,8 @@ from literal_day import random_market
 
 import mixedav as mav
 from mixedav import day, plots
-from mixedav.solvers import changed, convex
+from mixedav.solvers import convex
+from mixedav.solvers.changed import program
 
 CASES = json.loads(Path(__file__).with_name("changed_cases.json").read_text(encoding="utf-8"))
 EXAMPLE = mav.examples.hv_priority_wins
@@ -182,7 +183,7 @@ def test_an_outcome_shows_itself_and_claims_no_pay_or_proof():
         (lambda m: (cp.Maximize(m.profit), None), "one CVXPY expression"),
         (lambda m: (None, {"all": cp.sum(m.demand) >= 1e5}), r"infeasible.*\['all'\]"),
         (lambda m: (cp.sum(m.av_fleet), None), "unbounded"),
-        (lambda m: (None, [type(m)(m.market).av_fleet <= 1]), "another Model"),
+        (lambda m: (None, [m.av_fleet <= cp.Parameter(name="cap")]), "Parameter cap has no value"),
     ],
 )
 @pytest.mark.parametrize("name", ["steady_1", "day_0"])
@@ -194,8 +195,7 @@ def test_a_bad_question_names_its_cause(name, question, says):
 
 @pytest.mark.parametrize("settings", [convex.attempt(1e-12, 0.99, max_iter=3), convex.attempt(1e-2, 0.99)])
 def test_an_unconverged_solve_is_an_error(settings, monkeypatch):
-    monkeypatch.setattr(changed, "SHARPEST", settings)
-    monkeypatch.setattr(changed, "ATTEMPTS", ())
+    monkeypatch.setattr(program, "ROUNDS", [(settings, program.TOLERANCE)] * 2)
     with pytest.raises(RuntimeError, match="could not be solved accurately"):
         mav.Model(EXAMPLE).solve()
 

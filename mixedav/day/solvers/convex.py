@@ -7,7 +7,7 @@ import numpy as np
 
 from mixedav._compact import AV, HV, Fleets
 from mixedav.day._program import Program, Solution
-from mixedav.solvers.convex import FEW, Unknown, amount, but_one, fares, maximise, worth
+from mixedav.solvers.convex import FEW, Unknown, amount, but_one, fares, few_moves, maximise, worth
 
 
 class WholeDay:
@@ -21,11 +21,12 @@ class WholeDay:
         traffic = share * (city.trips.sum(axis=2) + city.trips.sum(axis=1)).mean(axis=0)
         traffic[traffic == 0] = traffic.mean()
 
-        parts = {f: Unknown(len(riders)) for f in fleets}
+        parts = {f: Unknown(riders, 0.5) for f in fleets}
         served = sum(parts.values())
         self.rides = {f: cp.multiply(riders, parts[f]) for f in fleets}
-        self.moves = {f: amount(np.tile(np.minimum.outer(traffic, traffic).ravel(), city.periods)) for f in fleets}
-        self.entry = amount(np.tile(traffic, city.periods))
+        typical, start = np.minimum.outer(traffic, traffic).ravel(), few_moves(city.n).ravel()
+        self.moves = {f: amount(np.tile(typical, city.periods), np.tile(start, city.periods)) for f in fleets}
+        self.entry = amount(np.tile(traffic, city.periods), 0.03)
 
         hours = {f: program.ride_hours @ self.rides[f] + program.empty.hours @ self.moves[f] for f in fleets}
         costs = sum(program.costs[f] * hours[f] for f in fleets)
