@@ -3,10 +3,12 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from chapter_cells import cells
 
+from mixedav import day
 from mixedav_book import pictures
 
 QUICK = {"zones": 2, "period": 180}
@@ -20,7 +22,8 @@ def run(chapter, monkeypatch, **given):
     prose = " ".join(
         bundle.get("printed") or bundle.get("text/plain", "") for bundle in shown if "text/csv" not in bundle
     )
-    return prose, {table.index.name: table for table in reversed(tables)}
+    named = {"ranking" if "peak gain (%)" in table else table.index.name: table for table in reversed(tables)}
+    return prose, named
 
 
 def test_what_is_checked_by_hand_agrees_and_the_books_balance(monkeypatch):
@@ -51,6 +54,44 @@ def test_what_if_at_the_edges(given, says, monkeypatch):
     prose, _ = run("what_if", monkeypatch, **given)
     assert says in prose
     assert not re.search(r"\bnan\b|\b0(\.00)? AVs", prose)
+
+
+@pytest.mark.slow
+def test_both_ways_to_pay_on_a_flat_day(monkeypatch):
+    """With one zone, steady demand and rides of one period, nobody waits and every row has a closed form."""
+    monkeypatch.setattr(day, "manhattan", lambda period: day.City(np.full((24, 1, 1), 1000), [[60]], period))
+    prose, tables = run("what_if", monkeypatch, period=60, k=0.8, shift=1.5)
+    own, one = 1000 * 0.8**5, 1000 * (0.8 * 5 / 6) ** 5
+    rides = 1000 * (71 - 20) / (71 - 25)
+    assert tables["assumption"]["AVs"].filter(like="supply").tolist() == pytest.approx([rides - own, rides - one], 1e-3)
+    # The last driver costs kw = 20. The mean own price is ε/(1 + ε) of that, and so is the one pay.
+    assert f"{own:.0f} drivers, whose mean pay is 16.67" in prose
+    assert f"{one:.0f} drivers, whose mean pay is 16.67" in prose
+
+    def by_avs(cost):
+        return 1000 * (71 - cost) ** 2 / (2 * 46)
+
+    ranking = tables["ranking"]
+    assert list(ranking.filter(like="mean", axis=0).index) == ["mean shift of 1 hour", "mean shift of 3 hours"]
+    gains = 100 * np.array([own, one]) * 20 / 6 / by_avs(20)
+    assert ranking["gain (%)"].filter(like="supply").tolist() == pytest.approx(gains, 1e-3)
+    assert ranking["gain (%)"].drop(ranking.filter(like="supply", axis=0).index).abs().max() < 1e-4
+
+
+@pytest.mark.slow
+def test_a_wrong_fleet_can_earn_less_than_one_fleet_alone(monkeypatch):
+    prose, tables = run("what_if", monkeypatch, period=60, zones=1, floor=1.004)
+    assert "raises the pay for an hour by 0.4%" in prose
+    assert re.search(r"under 4 of the 10 changes, keeping the old fleet earns less than .*, by up to 3\.5%", prose)
+    # What the take-aways say, and the library's own solver on a row that needs no CVXPY.
+    ranking = tables["ranking"]
+    own_price, one_pay = ranking["AVs"].filter(like="supply")
+    assert own_price < ranking["AVs"]["as assumed"] < one_pay
+    assert ranking["gain (%)"].min() < 0.05 < ranking["loss with the old fleet (%)"].max() < 5
+    assert 1 < ranking["peak gain (%)"].min() < 9 < ranking["peak gain (%)"].max() < 11
+    row = day.sweep(day.calibrate(day.manhattan(zones=1), k=0.78 / 1.1).replace(wage=27.5), [0.78 / 1.1]).iloc[0]
+    alone = max(row["hv_only_profit"], row["av_only_profit"])
+    assert ranking["gain (%)"]["wage a tenth higher"] == pytest.approx(100 * (row["profit"] / alone - 1), abs=1e-3)
 
 
 def test_the_sentence_and_the_table_count_the_morning_alike(monkeypatch):
