@@ -24,6 +24,8 @@ k = 0.93
 shift = 4.0
 
 # %% tags=["hide-input"]
+from functools import cache, partial
+
 import cvxpy as cp
 import mixedav as mav
 import numpy as np
@@ -96,12 +98,15 @@ towns = {
 
 
 # %% tags=["hide-input"]
+solved = cache(partial(day.solve, progress=False))
+
+
 def compare(markets):
     """The band of each market, and its best plan at this run's k."""
     rows = {}
     for name, market in markets.items():
         low, high = day.thresholds(market, progress=False)
-        plan = day.solve(market, progress=False)
+        plan = solved(market)
         rows[name] = {
             "band from": low,
             "band to": high,
@@ -159,6 +164,24 @@ markets = {
     "and fares by pair": steady(real, "pair"),
 }
 
+# %% tags=["hide-input"]
+with show.warned():
+    bands = compare(markets)
+show.table(bands, "bands")
+
+# %% tags=["remove-input"]
+in_equal, in_real, in_pairs = map(solved, markets.values())
+low, high = bands.loc["real minutes", ["band from", "band to"]]
+show.results(
+    regime=in_real.regime,
+    profit=in_real.profit,
+    av_only_below=low,
+    hv_only_above=high,
+    profit_with_equal_lengths=in_equal.profit,
+    profit_with_fares_by_pair=in_pairs.profit,
+    proved=in_equal.optimal and in_real.optimal and in_pairs.optimal,
+)
+
 
 # %% tags=["hide-input"]
 def swept(market, grid):
@@ -169,11 +192,9 @@ def swept(market, grid):
 
 
 with show.warned():
-    bands = compare(markets)
     grid = np.linspace(1.1 * bands["band from"].min() - 0.1, 1, 25)
     grid = np.union1d(grid, bands[["band from", "band to"]].to_numpy())
     sweeps = {name: swept(market, grid) for name, market in markets.items()}
-show.table(bands, "bands")
 
 figure, axes = plots.new_figure()
 peaks = {}
@@ -192,7 +213,6 @@ show.figure(
 )
 
 # %% tags=["remove-input", "main-result"]
-low, high = bands.loc["real minutes", ["band from", "band to"]]
 slight = max(peaks.values()) < 1e-3
 show.text(
     f"With Manhattan's real minutes the mixed band runs from k = {low:.4f} to {high:.4f}.",

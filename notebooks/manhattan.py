@@ -63,10 +63,21 @@ band = mav.thresholds(market)
 result = mav.solve(market)
 result
 
-# %% tags=["remove-input", "main-result"]
+# %% tags=["remove-input"]
 served, (low, high) = result.regime != "none", band
 hirable = mav.solve(market, fleet="hv").regime != "none"
 by_drivers = result.hv_rides.sum() / (result.demand.sum() or 1)
+show.results(
+    regime=result.regime,
+    profit=result.profit,
+    av_only_below=low,
+    hv_only_above=high if hirable else None,
+    rides=result.demand.sum(),
+    hv_share=by_drivers if served else None,
+    proved=result.optimal,
+)
+
+# %% tags=["remove-input", "main-result"]
 if not hirable:
     regimes = (
         f"a driver costs {market.w:.3g} a period, and no rider would pay more than {highest_fare:.3g}. "

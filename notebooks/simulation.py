@@ -132,6 +132,20 @@ percent = 100 * pd.DataFrame(runs).T.div(targets.where(targets > 0), level=0)
 means = percent.groupby(level=[0, 1]).mean()
 errors = 2.57 * percent.groupby(level=[0, 1]).sem()  # Student's t for six runs
 
+# %% tags=["remove-input"]
+of_largest = means.loc[("hv", riders)]
+misses = means.xs(riders, level=1).drop(columns="lost_rides") - 100
+worst = misses.abs().max().max()
+show.results(
+    regime=plan.regime,
+    steady_profit=plan.profit,
+    profit_percent=of_largest["profit"],
+    earnings_percent=of_largest["earnings"],
+    lost_rides_percent=of_largest["lost_rides"],
+    worst_error_percent=worst,
+    proved=all(result.optimal for result in solved.values()),
+)
+
 # %% tags=["hide-input"]
 figure, panels = plots.new_figure(2, 2, height=5.2, sharex=True)
 TITLES = {
@@ -181,7 +195,6 @@ show.table(
     "largest",
     1,
 )
-worst = (largest - 100).abs().max().max()
 scale = riders / market.network.theta.sum()
 if np.isnan(worst):
     show.text(

@@ -13,14 +13,15 @@
 # steady state cannot say, because an AV bought for the peak is paid for through the night. Here demand follows the
 # clock.
 #
+# **This model is ours, not the authors'.** It assigns rides by [free dispatch](priority.ipynb), so the priority rules
+# are not part of it.
+
+# %% [markdown] tags=["example-only"]
 # The chapter solves Manhattan, unless you give it [your own trips](trip_tables.md#a-whole-day):
 #
 # ```bash
 # mixedav run whole_day -p file trips.zip -p zones 30
 # ```
-#
-# **This model is ours, not the authors'.** It assigns rides by [free dispatch](priority.ipynb), so the priority rules
-# are not part of it.
 
 # %% tags=["parameters", "remove-input"]
 fare = 48.0
@@ -156,6 +157,19 @@ with show.warned():
     plan = day.solve(market, progress=False)
     drivers = day.solve(market, fleet="hv", progress=False)
 plan
+
+# %% tags=["remove-input"]
+show.results(
+    regime=plan.regime,
+    profit=plan.profit,
+    hv_only_profit=drivers.profit,
+    avs=plan.av_fleet.mean(),
+    drivers=plan.hv_fleet.mean(),
+    most_drivers=plan.hv_fleet.max(),
+    rides=plan.demand.sum(),
+    mean_fare=plan.revenue / plan.demand.sum() if plan.demand.any() else None,
+    proved=plan.optimal and drivers.optimal,
+)
 
 
 # %% tags=["hide-input"]
@@ -347,7 +361,7 @@ figure = plots.profit_curves(sweep, band)
 level = figure.axes[0]
 level.set_ylabel("profit a day ($)")
 level.yaxis.set_major_formatter("{x:,.0f}")
-with plots.style():
+with plots.style(force=False):
     dollars = level.secondary_xaxis("top", (lambda k: k * wage, lambda c: c / wage))
     dollars.set_xlabel("the cost of an AV ($ an hour)")
 low, high = band

@@ -9,8 +9,10 @@
 # %% [markdown]
 # # Your city
 #
-# What would the model do with your trips? This chapter reads a trip table, says what it found, and solves it. Point it
-# at your own file:
+# What would the model do with your trips? This chapter reads a trip table, says what it found, and solves it.
+
+# %% [markdown] tags=["example-only"]
+# Point it at your own file:
 #
 # ```bash
 # mixedav run your_city -p file trips.csv
@@ -79,10 +81,31 @@ else:
         )
 
 # %% [markdown]
-# As [in Manhattan](manhattan.ipynb#what-is-assumed), the trips stand for potential riders, every trip takes one period,
-# and riders everywhere have the same `willingness` to pay, in the same money as `omega`. Profit is a total over the
-# table's trips, and fleets are in vehicle-periods.
-#
+# The model [assumes](manhattan.ipynb#what-is-assumed) that the trips stand for potential riders, that every trip takes
+# one period, and that riders everywhere have the same `willingness` to pay, in the same money as `omega`. Profit is a
+# total over the table's trips, and fleets are in vehicle-periods.
+
+# %%
+market = mav.Market(network, beta, k, omega, willingness)
+with show.warned():
+    result = mav.solve(market)
+    band = mav.thresholds(market)
+
+# %% tags=["remove-input"]
+rides = result.demand.sum()
+show.results(
+    regime=result.regime,
+    profit=result.profit,
+    av_only_below=band.av_only_below,
+    hv_only_above=band.hv_only_above
+    if market.w < willingness.price(np.array(0.0))
+    else None,
+    rides=rides,
+    hv_share=result.hv_rides.sum() / rides if rides else None,
+    proved=result.optimal,
+)
+
+# %% [markdown]
 # ## Imbalance
 #
 # A vehicle that ends a trip where few trips start must wait or move empty. That is where drivers can beat cheaper AVs.
@@ -113,9 +136,7 @@ show.figure(
 # keeps the rows where the regime changes, and the one where mixing gains most.
 
 # %%
-market = mav.Market(network, beta, k, omega, willingness)
 with show.warned():
-    band = mav.thresholds(market)
     swept = mav.sweep(market, k=band.grid(46 if network.n < 300 else 22))
 
 # %% tags=["hide-input"]
@@ -175,8 +196,6 @@ show.table(
 # ## Fares, pay and fleets by zone
 
 # %%
-with show.warned():
-    result = mav.solve(market)
 result
 
 # %% tags=["remove-input", "main-result"]
