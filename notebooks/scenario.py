@@ -115,33 +115,26 @@ show.text(
 )
 
 # %% tags=["remove-input", "assumptions"]
-room = (
-    2400 // city.n
-)  # Letters for a district's zones, so that the table fits a page.
+LETTERS = 2400  # Of zones' names, which is about half a page.
+members = [list(map(str, district)) for district in city.members]
+membership = pd.Series(members, names).explode()
+is_cut = len("; ".join(membership)) > LETTERS
 
 
-def listed(members):
-    ends = np.cumsum([len(str(zone)) + 2 for zone in members])
-    fit = len(members) if is_short else max((ends <= room).sum(), 1)
-    more = f" and {len(members) - fit:,} more" if fit < len(members) else ""
-    return "; ".join(map(str, members[:fit])) + more
+def listed(district):
+    ends = np.cumsum([len(zone) + 2 for zone in district])
+    fit = max((ends <= LETTERS / city.n).sum(), 1) if is_cut else len(district)
+    more = f" and {len(district) - fit:,} more" if district[fit:] else ""
+    return "; ".join(district[:fit]) + more
 
 
-pairs = [
-    (str(zone), name)
-    for name, members in zip(names, city.members, strict=True)
-    for zone in members
-]
-is_short = sum(len(zone) + 2 for zone, _ in pairs) <= 2400
-districts = pd.DataFrame(
-    {"trips from it": city.trips.sum(axis=(0, 2))}, pd.Index(names, name="district")
-)
-if len(pairs) > city.n:
-    districts["its zones"] = [listed(members) for members in city.members]
-show.table(districts, "districts", digits)
-if len(pairs) > city.n and not is_short:
-    membership = pd.DataFrame(pairs, columns=["zone", "district"]).set_index("zone")
-    show.table(membership, "zones", rows=2)
+districts = pd.DataFrame({"trips from it": city.trips.sum(axis=(0, 2))}, names)
+if is_grouped := len(membership) > city.n:
+    districts["its zones"] = [listed(district) for district in members]
+show.table(districts.rename_axis("district"), "districts", digits)
+if is_grouped and is_cut:
+    in_full = pd.DataFrame({"district": membership.index}, membership.to_numpy())
+    show.table(in_full.rename_axis("zone"), "zones", rows=2)
 
 # %% [markdown]
 # ## The day
