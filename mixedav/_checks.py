@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -38,6 +38,16 @@ def choice(name: str, value: Any, allowed: Collection[str]) -> None:
     """Require `value` to be one of `allowed`."""
     if not isinstance(value, str) or value not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, but is {value!r}.")
+
+
+def hour_range(hours: Sequence[int]) -> tuple[int, int]:
+    """Check a pair of hours."""
+    if not isinstance(hours, Sequence | np.ndarray) or isinstance(hours, str) or len(hours) != 2:
+        raise ValueError(f"hours must be a pair of whole hours, such as [7, 10], but is {hours!r}.")
+    start, end = whole("hours[0]", hours[0], 0, 23), whole("hours[1]", hours[1], 0, 24)
+    if start == end:
+        raise ValueError(f"hours must be two different hours, but is {hours!r}. The whole day is [0, 24].")
+    return start, end
 
 
 def amounts(name: str, values: Any, *, signed: bool = False) -> Array:

@@ -20,7 +20,7 @@ def manhattan(hours: Sequence[int] = (7, 10)) -> Network:
         hours: Keep the trips that start from the first hour up to the second. ``(0, 24)`` is the whole
             day, and ``(22, 2)`` runs across midnight.
     """
-    start, end = hour_range(hours)
+    start, end = _checks.hour_range(hours)
     trips = hourly_trips()[np.arange(start, end if start < end else end + 24) % 24].sum(axis=0)
     note = f"Manhattan on the business days of 2018: trips that start from {start:02}:00 up to {end:02}:00."
     return Network.from_trips(trips, outlines(), notes=[note])
@@ -30,16 +30,6 @@ def hourly_trips() -> Array:
     """The year's trips by hour, origin and destination."""
     with np.load(DATA / "manhattan_trips.npz") as archive:
         return archive["hourly"].astype(float)
-
-
-def hour_range(hours: Sequence[int]) -> tuple[int, int]:
-    """Check a pair of hours."""
-    if not isinstance(hours, Sequence | np.ndarray) or isinstance(hours, str) or len(hours) != 2:
-        raise ValueError(f"hours must be a pair of whole hours, such as [7, 10], but is {hours!r}.")
-    start, end = _checks.whole("hours[0]", hours[0], 0, 23), _checks.whole("hours[1]", hours[1], 0, 24)
-    if start == end:
-        raise ValueError(f"hours must be two different hours, but is {hours!r}. The whole day is [0, 24].")
-    return start, end
 
 
 def outlines() -> dict[str, Array]:

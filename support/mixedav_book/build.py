@@ -1,56 +1,53 @@
 """A whole job: execute what the cache lacks, render it, and publish the result."""
 
-import hashlib
 import json
-import tempfile
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 
 import nbformat
+import yaml
 from nbformat import NotebookNode
 
-import mixedav
-import mixedav_book
-import mixedav_trips
-from mixedav_book import browser, chapters, editions, execute, pages, settings, site
-from mixedav_book.output import CACHE, FULL, STUDENT, Output, checksum, edition_of, jobs, report, write
+from mixedav_book import browser, chapters, editions, pages, settings, site, study
+from mixedav_book.execute import Job, Pool, key, tree
+from mixedav_book.output import CACHE, FULL, STUDENT, Output, edition_of, jobs, report, write
 from mixedav_book.parameters import Values, require_outside
+from mixedav_book.workshop import WHOLE, Stage
 
-PACKAGES = [Path(package.__file__ or "").parent for package in (mixedav, mixedav_trips, mixedav_book)]
+RESULTS_FORMAT = 1
+_SLOWEST = ("what_if", "priority", "whole_day", "waiting")  # They start first, so that no core waits for them last.
 
 
-def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = False) -> Path:
+def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, pool: Pool, stage: Stage) -> Path:
     """Write `job`, which is "book", "pdf" or a chapter, to `folder`. Return the file to open."""
-    place = browser.visible_folder(browser.find()) if job == "pdf" else None
-    output = Output(folder, job, STUDENT if student else FULL, values)
+    output = Output(folder, str(job), STUDENT if student else FULL, values)
     result = folder / {"book": "index.html", "pdf": "mixedav.pdf"}.get(job, f"{job}.html")
     require_outside(values.values(), folder)
-    with output.locked(), ExitStack() as stack:
-        if job in chapters.CHAPTERS and "book" in jobs(folder):
+    with output.locked():
+        if job not in WHOLE and "book" in jobs(folder):
             raise ValueError(f"{folder} holds the whole book, which one chapter would spoil. Change --out.")
         digests = {chapter: settings.digest(own) for chapter, own in values.items()}
         saved = {chapter: settings.portable(own, folder) for chapter, own in values.items()}
-        library = _key(list(map(_tree, PACKAGES)), settings.installed())
-        keys = {c: _key(library, chapters.source(c), saved[c], digests[c], student) for c in values}
-        if output.is_current(key := _key(keys, _tree(chapters.BOOK))):
+        wanted = {chapter: _job(chapter, own, alone=job not in WHOLE) for chapter, own in values.items()}
+        keys = {c: key(pool.library, wanted[c]._replace(values=saved[c]), digests[c], student) for c in values}
+        whole_key = key(keys, tree(chapters.BOOK), tree(chapters.NOTEBOOKS) if job == "book" else None)
+        if output.is_current(whole_key) and not any(isinstance(chapter, chapters.Own) for chapter in values):
             report("nothing has changed")
             return result
 
-        temporary = tempfile.TemporaryDirectory(prefix="mixedav-", dir=place, ignore_cleanup_errors=True)
-        work = Path(stack.enter_context(temporary)).resolve()
-        site.prepare(work / "book", only=job if job in chapters.CHAPTERS else None)
-        render = stack.enter_context(site.renderer(work / "book", "singlehtml" if job == "pdf" else "html"))
-        notebooks = _executed(values, keys, digests, output, work)
+        notebooks = _executed(wanted, keys, digests, output, pool)
         unused = [f"In {c}, {note}" for c in values for note in editions.add_opening(c, notebooks[c], saved[c])]
-
-        files = _rendered(job, notebooks, work, render)
+        files = study.example(pool, folder) if job == "book" else {}
+        if job not in WHOLE:
+            files = editions.take_files_for_a_paper(job, notebooks[job]) | _results(job, notebooks[job])
+        files |= _rendered(job, notebooks, stage)
         if job != "pdf":
             name = "parameters.yaml" if job == "book" else f"{job}-parameters.yaml"
             files[name] = settings.record(saved, digests.values()).encode()
         earlier = edition_of(folder, job)
-        output.publish(files, "" if unused else key)  # With no key, the same run warns again.
+        output.publish(files, "" if unused else whole_key)  # With no key, the same run warns again.
     for note in unused:
         warnings.warn(note, stacklevel=2)
     if student and earlier == FULL:
@@ -58,47 +55,66 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool = 
     return result
 
 
+def _job(chapter: str, values: Values, alone: bool) -> Job:
+    """A download that is run again loses its old opening. The book keeps its examples, since pages link to them."""
+    without = ["opening", "example-only"] if alone and values.get("file") else ["opening"]
+    return Job(chapter, chapters.source(chapter), values, "paper" if alone else "page", without)
+
+
 def _executed(
-    values: Mapping[str, Values], keys: Mapping[str, str], digests: Mapping[str, str | None], output: Output, work: Path
+    wanted: Mapping[str, Job], keys: Mapping[str, str], digests: Mapping[str, str | None], output: Output, pool: Pool
 ) -> dict[str, NotebookNode]:
-    """Each chapter's notebook, from the cache. Those that it lacks are executed first."""
-    cached = {chapter: output.folder / CACHE / f"{chapter}-{keys[chapter]}.ipynb" for chapter in values}
+    """Each chapter's notebook, from the cache. Those that it lacks are executed first, and a failure stops the rest.
 
-    def keep(chapter: str, notebook: NotebookNode) -> None:
-        if settings.digest(values[chapter]) != digests[chapter]:
-            raise RuntimeError(f"{values[chapter]['file']} changed while it was being read. Run again.")
-        editions.clean(notebook, solutions=output.edition == FULL)  # Even a handout's cache must hold no solutions.
-        write(output.folder / CACHE, {cached[chapter].name: nbformat.writes(notebook).encode()})
-
-    execute.run({chapter: values[chapter] for chapter in values if not cached[chapter].exists()}, work, keep)
+    A user's own chapter is always executed, since it may read anything.
+    """
+    cached = {chapter: output.folder / CACHE / f"{chapter}-{keys[chapter]}.ipynb" for chapter in wanted}
+    lacking = [c for c in wanted if isinstance(c, chapters.Own) or not cached[c].exists()]
+    lacking.sort(key=lambda c: (c in chapters.CHAPTERS and not wanted[c].values.get("file"), c not in _SLOWEST))
+    if lacking:  # What the user gave comes first, so that it fails early.
+        report(f"running {', '.join(lacking)}")
+    with closing(pool.run({chapter: wanted[chapter] for chapter in lacking})) as outcomes:
+        for done, (chapter, notebook) in enumerate(outcomes, 1):
+            if isinstance(notebook, Exception):
+                raise notebook
+            settings.require_unchanged(wanted[chapter].values, digests[chapter])
+            pool.opened |= editions.recorded(notebook, "opened")
+            editions.clean(chapter, notebook, solutions=output.edition == FULL)  # Even a handout's cache has none.
+            write(output.folder / CACHE, {cached[chapter].name: nbformat.writes(notebook).encode()})
+            report(f"{chapter}: done ({done} of {len(lacking)})")
     for outdated in output.cached() - set(cached.values()):
         outdated.unlink()
     return {chapter: nbformat.read(path, as_version=4) for chapter, path in cached.items()}
 
 
-def _rendered(job: str, notebooks: Mapping[str, NotebookNode], work: Path, render: Callable[[], Path]) -> site.Files:
+def _results(chapter: str, notebook: NotebookNode) -> site.Files:
+    results = editions.recorded(notebook, "results")
+    text = json.dumps({"format": RESULTS_FORMAT, "results": results}, indent=2, ensure_ascii=False)
+    return {f"{chapter}-results.json": f"{text}\n".encode()} if results else {}
+
+
+def _rendered(job: str, notebooks: Mapping[str, NotebookNode], stage: Stage) -> site.Files:
     """What the job delivers."""
     report("rendering with Jupyter Book")
-    source, extras = work / "book", site.Files()
+    source, extras = stage.work / "book", site.Files()
     present = {*notebooks, *(page.stem for page in source.glob("*.md"))}
     for chapter, notebook in notebooks.items():
         page = pages.page(chapter, editions.linking_only(notebook, present), extras, on_screen=job != "pdf")
         nbformat.write(page, source / f"{chapter}.ipynb")
+    if job in WHOLE and (added := [str(chapter) for chapter in notebooks if isinstance(chapter, chapters.Own)]):
+        _list_in_contents(source / "_toc.yml", added)
     write(source, extras)  # The welcome page shows a chapter's figure.
-    html = render()
+    html = stage.render()
     if job == "pdf":
         report("printing with Chromium")
         write(html, extras)
-        return {"mixedav.pdf": browser.print_book(html / "index.html", work)}
+        return {"mixedav.pdf": browser.print_book(html / "index.html", stage.work)}
     downloads = {f"{c}.ipynb": nbformat.writes(editions.linking_only(nb, ())).encode() for c, nb in notebooks.items()}
     return site.needed(html, whole_book=job == "book") | extras | downloads
 
 
-def _tree(folder: Path) -> dict[str, str | None]:
-    """The checksum of each source file below `folder`."""
-    names = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
-    return {str(name): checksum(folder / name) for name in names if {"__pycache__", "_build"}.isdisjoint(name.parts)}
-
-
-def _key(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+def _list_in_contents(file: Path, added: list[str]) -> None:
+    """Users' chapters get a part of their own, before the guides and the reference."""
+    contents = yaml.safe_load(file.read_bytes())
+    contents["parts"].insert(-2, {"caption": "Added chapters", "chapters": [{"file": name} for name in added]})
+    file.write_text(yaml.safe_dump(contents), encoding="utf-8")

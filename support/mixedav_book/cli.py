@@ -1,4 +1,4 @@
-"""The `mixedav` command."""
+"""The `mixedav` command. It imports what is heavy only once a job's processes have started."""
 
 import argparse
 import json
@@ -6,22 +6,25 @@ import os
 import re
 import signal
 import sys
+import time
 import warnings
 from collections import Counter
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import NoReturn
 
 import mixedav as mav
-from mixedav._compact import FLEETS
 from mixedav._text import quantity
-from mixedav.solvers import PRIORITIES
-from mixedav_book import settings
+from mixedav_book import chapters, parameter_file, settings, workshop
 from mixedav_book.chapters import CHAPTERS, SHEETS, defaults
-from mixedav_book.parameters import PARAMETERS, READING
+from mixedav_book.execute import CORES, Pool
+from mixedav_book.output import report
+from mixedav_book.parameters import PARAMETERS
+from mixedav_trips.common import OptionError
 
 _FLAGS = ("zones", "encoding")
-_NEGATIVE = re.compile(r"-([\d.]+e[-+]?\d+|\d+\.|inf|infinity|nan)", re.IGNORECASE)
+_NEGATIVE = re.compile(r"-([\d.]+e[-+]?\d+|\d+\.|[\d.]+:.*|inf|infinity|nan)", re.IGNORECASE)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,19 +46,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, RuntimeError, OSError) as error:
-        print(f"mixedav: error: {error}", file=sys.stderr)
-        if re.search(rf"\b({'|'.join(READING)})=", str(error).rpartition("\n")[2]):
-            print("On the command line, write name=value as -p name value.", file=sys.stderr)
+        _complain(error)
         return 2 if isinstance(error, ValueError) else 1
     except KeyboardInterrupt:
-        print("mixedav: interrupted; earlier output is unchanged", file=sys.stderr)
+        report("mixedav: interrupted; earlier output is unchanged")
         return 130
     return 0
+
+
+def _complain(error: Exception) -> None:
+    report(f"mixedav: error: {error}")
+    if isinstance(error, OptionError):
+        report("On the command line, write name=value as -p name value.")
 
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     # argparse takes -1e-3 for an option, unless it has a space in it.
     words = [f" {word}" if _NEGATIVE.fullmatch(word) else word for word in arguments]
+    if words[:1] == ["mark"]:  # Before Python 3.12, argparse reads no answers that follow a flag.
+        words.sort(key="--add".__eq__)
     options, unknown = _parser().parse_known_args(words)
     for word, following in zip(words, [*words[1:], "-"], strict=False):
         name, _, value = word.lstrip("-").partition("=")
@@ -65,15 +74,64 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     return _parser().parse_args(words)
 
 
-def _build(options: argparse.Namespace) -> None:
-    single = options.command == "run"
+def _book(options: argparse.Namespace) -> None:
+    names = [*CHAPTERS, *map(chapters.named, options.add)]
+    for name in names[len(CHAPTERS) :]:
+        if name in chapters.PAGES or names.count(name) > 1:
+            raise ValueError(f"The book has a page called {name} already. Give --add a file with another name.")
+    with workshop.kernels(CORES) as pool, workshop.stage(options.command) as stage:
+        _build(options.command, names, options, pool, stage)
+
+
+def _run(options: argparse.Namespace) -> None:
+    chapter = chapters.named(options.chapter)
+    with workshop.kernels(1) as pool:
+        if options.watch:
+            _watch(chapter, options, pool)
+        with workshop.stage(chapter) as stage:
+            _build(chapter, [chapter], options, pool, stage)
+
+
+def _watch(chapter: str, options: argparse.Namespace, pool: Pool) -> NoReturn:
+    """Rebuild whenever the chapter, its parameter file or a file that it read is saved."""
+    watched = [str(path) for path in (chapters.path(chapter), options.params) if path]
+    stamps: dict[str, str | None] = {}
+    while True:
+        with workshop.stage(chapter) as stage:  # Jupyter Book loads while the user edits.
+            while stamps and all(settings.stamp(path) == stamp for path, stamp in stamps.items()):
+                time.sleep(0.05)
+            time.sleep(0.05)  # An editor may save in two steps.
+            stamps = {path: settings.stamp(path) for path in [*watched, *stamps]}
+            try:
+                with warnings.catch_warnings():  # Each build gives its warnings anew.
+                    _build(chapter, [chapter], options, pool, stage)
+                stamps |= {path: stamp for path, stamp in pool.opened.items() if path not in stamps}
+            except (ValueError, RuntimeError, OSError) as error:
+                _complain(error)
+        report(f"watching {' and '.join(watched)}; Ctrl-C ends it")
+
+
+def _build(job: str, names: list[str], options: argparse.Namespace, pool: Pool, stage: workshop.Stage) -> None:
     given = _given(options) | {name: value for name in _FLAGS if (value := getattr(options, name)) is not None}
-    values = settings.resolve([options.chapter] if single else CHAPTERS, given, options.params)
+    values = settings.resolve(names, given, options.params)
     from mixedav_book.build import build
 
-    name = options.chapter if single else "book"
+    name = "book" if job == "pdf" else job
     folder = options.out or Path("_build", f"{name}-student" if options.student else name)
-    print(build(options.chapter if single else options.command, values, folder.expanduser(), options.student))
+    print(build(job, values, folder.expanduser(), options.student, pool, stage), flush=True)
+
+
+def _study(options: argparse.Namespace) -> None:
+    chapter = chapters.named(options.chapter)
+    with workshop.kernels(CORES) as pool:
+        from mixedav_book import study
+
+        plan = study.planned(chapter, _given(options), options.vary, parameter_file.load(options.params))
+        print(study.run(plan, (options.out or Path("_build", f"{chapter}-study")).expanduser(), pool))
+
+
+def _new(options: argparse.Namespace) -> None:
+    print(chapters.new(options.file.expanduser()))
 
 
 def _class(options: argparse.Namespace) -> None:
@@ -145,12 +203,24 @@ def _parser() -> argparse.ArgumentParser:
     for name in _FLAGS:
         builds.add_argument(f"--{name}", help=PARAMETERS[name].meaning)
     builds.add_argument("--student", action="store_true", help="leave out the solutions to the exercises")
-    builds.set_defaults(action=_build)
+    whole = argparse.ArgumentParser(add_help=False, parents=[builds])
+    whole.add_argument("--add", action="extend", nargs="+", default=[], metavar="FILE", help="your own chapters")
+    whole.set_defaults(action=_book)
+    one = argparse.ArgumentParser(add_help=False)
+    one.add_argument("chapter", metavar="CHAPTER", help=f"{', '.join(CHAPTERS)}, or your own .py or .ipynb file")
 
-    commands.add_parser("book", parents=[builds], help="build the whole book")
-    run = commands.add_parser("run", parents=[builds], help="run one chapter, to a notebook and a page")
-    run.add_argument("chapter", metavar="CHAPTER", help=", ".join(CHAPTERS))
-    commands.add_parser("pdf", parents=[builds], help="print the whole book through Chromium")
+    commands.add_parser("book", parents=[whole], help="build the whole book")
+    commands.add_parser("pdf", parents=[whole], help="print the whole book through Chromium")
+    run = commands.add_parser("run", parents=[one, builds], help="run one chapter, to a notebook and a page")
+    run.add_argument("--watch", action="store_true", help="rebuild whenever the chapter or --params is saved")
+    run.set_defaults(action=_run)
+    study = commands.add_parser("study", parents=[one, values, out], help="run a chapter many times, to one table")
+    vary = "a parameter and its values, each of which may be a range FIRST:LAST:STEP"
+    study.add_argument("--vary", action="append", nargs="+", default=[], metavar=("NAME", "VALUE"), help=vary)
+    study.set_defaults(action=_study)
+    new = commands.add_parser("new", help="write a short chapter to start your own from")
+    new.add_argument("file", type=Path, metavar="FILE", help="such as mine.py")
+    new.set_defaults(action=_new)
     commands.add_parser("list", help="list the chapters, their parameters and defaults").set_defaults(action=_list)
 
     sheets = commands.add_parser("class", parents=[given, out], help="write a sheet for each student, and a key")
@@ -163,7 +233,7 @@ def _parser() -> argparse.ArgumentParser:
     mark = commands.add_parser("mark", help="mark a class's answers, and write feedback for each student")
     mark.set_defaults(action=_mark)
     mark.add_argument("folder", type=Path, metavar="DIR", help="the folder that mixedav class wrote")
-    mark.add_argument("answers", type=Path, metavar="ANSWERS", nargs="+", help="files, a folder, a zip or a table")
+    mark.add_argument("answers", type=Path, metavar="ANSWERS", nargs="*", help="files, a folder, a zip or a table")
     mark.add_argument("--add", action="store_true", help="keep the submissions that were marked before")
 
     solve = commands.add_parser("solve", parents=[values], help="solve the market of one trip table")
@@ -175,8 +245,8 @@ def _parser() -> argparse.ArgumentParser:
         elif name != "file":
             meaning = PARAMETERS[name].meaning
             solve.add_argument(f"--{name}", help=f"{meaning} (default: {default})" if default else meaning)
-    solve.add_argument("--priority", choices=PRIORITIES, default="free", help="who gets a ride first (default: free)")
-    solve.add_argument("--fleet", choices=list(FLEETS), default="mixed", help="the fleets allowed (default: mixed)")
+    solve.add_argument("--priority", default="free", help="who gets a ride first: free (default), hv, av or weighted")
+    solve.add_argument("--fleet", default="mixed", help="the fleets allowed: mixed (default), hv or av")
     solve.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help="for a priority rule's search")
     solve.add_argument("--json", action="store_true", help="print the result as JSON")
     return parser

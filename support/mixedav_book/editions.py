@@ -4,6 +4,7 @@ A rerun opens with what it changed, the first `show.text` of the cell tagged `ma
 that had no effect.
 """
 
+import base64
 import copy
 import re
 from collections.abc import Collection
@@ -20,18 +21,23 @@ from mixedav_book.parameters import Values, spelled
 _LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
 
 
-def clean(notebook: NotebookNode, solutions: bool) -> None:
-    """Number an executed notebook's exercises, and take out papermill's additions and any progress bars."""
-    left_out = {"injected-parameters"} if solutions else {"injected-parameters", "solution"}
-    notebook.cells = [cell for cell in notebook.cells if not any(tagged(cell, tag) for tag in left_out)]
+def clean(chapter: str, notebook: NotebookNode, solutions: bool) -> None:
+    """Number an executed notebook's exercises, and take out what executing it added, and any progress bars."""
+    own = (cell for cell in notebook.cells if "number" in cell.metadata)
+    notebook.cells = [cell for cell in own if solutions or not tagged(cell, "solution")]
+    if not (notebook.cells and notebook.cells[0].cell_type == "markdown" and notebook.cells[0].source.startswith("# ")):
+        notebook.cells.insert(0, new_markdown_cell(f"# {chapter}"))
     notebook.metadata = {name: notebook.metadata[name] for name in ("kernelspec", "language_info")}
-    numbers = count(1)
+    numbers, steps = count(1), count(1)
     for cell in notebook.cells:
         cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
         if tagged(cell, "exercise"):
             cell.source = cell.source.replace("**Exercise (", f"**Exercise {next(numbers)} (", 1)
         if cell.cell_type == "code":
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            cell.execution_count = next(steps)  # A warm kernel goes on counting.
+            for output in cell.outputs:
+                output.update({"execution_count": cell.execution_count} if "execution_count" in output else {})
 
 
 def add_opening(chapter: str, notebook: NotebookNode, values: Values) -> list[str]:
@@ -43,8 +49,8 @@ def add_opening(chapter: str, notebook: NotebookNode, values: Values) -> list[st
     idle = recorded(notebook, "unused")
     unused = {name: note for name, note in idle.items() if values.get(name) != defaults.get(name)}
     values |= {name: defaults[name] for name in unused if not defaults[name]}
-    declared = next(cell for cell in notebook.cells if tagged(cell, "parameters"))
-    declared.source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
+    for declared in (cell for cell in notebook.cells if tagged(cell, "parameters")):
+        declared.source = "\n".join(f"{name} = {value!r}" for name, value in values.items())
 
     changes = [_change(name, values, defaults) for name in values if values[name] != defaults[name]]
     result = _outputs([cell for cell in notebook.cells if tagged(cell, "main-result")], "text/markdown")[:1]
@@ -61,14 +67,31 @@ def add_opening(chapter: str, notebook: NotebookNode, values: Values) -> list[st
 
 
 def recorded(notebook: NotebookNode, kind: str) -> Values:
-    """What `show` has recorded in an executed notebook, by name: its "results", or its "unused" parameters."""
+    """What `show` has recorded in an executed notebook, by name: "results", "unused", "warned" or "opened"."""
     abouts = (output.get("metadata", {}).get("mixedav", {}) for output in _outputs(notebook.cells, "text/plain"))
-    return {name: value for about in abouts for name, value in about.get(kind, {}).items()}
+    return {name: value for about in abouts for name, value in dict(about.get(kind, {})).items()}
+
+
+def take_files_for_a_paper(chapter: str, notebook: NotebookNode) -> dict[str, bytes]:
+    """Each figure as a PDF file and each table as LaTeX, by path. They leave the notebook."""
+    files = {}
+    for output in _outputs(notebook.cells, "text/plain"):
+        about = output.get("metadata", {}).get("mixedav", {})
+        if "pdf" in about:
+            files[f"figures/{chapter}-{about['name']}.pdf"] = base64.b64decode(about.pop("pdf"))
+        if "tex" in about:
+            files[f"tables/{chapter}-{about['name']}.tex"] = about.pop("tex").encode()
+    return files
 
 
 def _change(name: str, values: Values, defaults: Values) -> str:
     usual = "" if defaults[name] is None else f" (by default {spelled(defaults)[name]})"
     return f"{name} to {spelled(values)[name]}{usual}"
+
+
+def without_links(text: str) -> str:
+    """Markdown in which links to the book's pages are plain text."""
+    return _LINK.sub(r"\1", text)
 
 
 def linking_only(notebook: NotebookNode, pages: Collection[str]) -> NotebookNode:

@@ -4,13 +4,16 @@ A value may arrive typed, from a notebook, or as text, from the command line, YA
 """
 
 import difflib
+import json
+import math
 import os
 import re
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mixedav._checks import choice, number, numeric, whole
+from mixedav._checks import choice, hour_range, number, numeric, whole
 from mixedav.willingness import as_willingness
 
 Values = dict[str, Any]
@@ -25,19 +28,44 @@ class Parameter(NamedTuple):
     check: Check
 
 
-def checked(values: Values, known: Collection[str] | None = None) -> Values:
-    """Each value in the type that its parameter has. Only the `known` parameters are allowed, by default all."""
-    typed = {}
+def checked(values: Values, declared: Values | None = None) -> Values:
+    """Each value in the type that its parameter has. `declared` has a chapter's defaults, and no others are allowed."""
+    typed, known = {}, PARAMETERS if declared is None else declared
     for name, value in values.items():
-        require_known("parameter", name, known or PARAMETERS)
-        is_unset = name in READING and value in (None, "")
-        typed[name] = READING[name] if is_unset else PARAMETERS[name].check(name, value)
+        require_known("parameter", name, known)
+        if not is_ours(name, known):
+            typed[name] = _like(known[name], name, value)
+        elif name in READING and value in (None, ""):
+            typed[name] = READING[name]
+        else:
+            typed[name] = PARAMETERS[name].check(name, value)
     return typed
 
 
-def meaning(name: str) -> str:
-    """What a parameter means. One that is not ours belongs to a user's chapter."""
-    return PARAMETERS[name].meaning if name in PARAMETERS else "the chapter's own"
+def is_ours(name: str, declared: Collection[str]) -> bool:
+    """Whether a parameter has the book's meaning. In a chapter with no `file`, a name such as `start` is free."""
+    return name in PARAMETERS and (name not in READING or name == "zones" or "file" in declared)
+
+
+def _like(default: Any, name: str, value: Any) -> Any:
+    """A value for a parameter of a user's own chapter, in the type of its default."""
+    match default, numeric(value):
+        case bool(), _:
+            return _switch(name, value)
+        case int(), int() | float() as size if math.isfinite(size) and size == int(size):
+            return int(size)
+        case float(), int() | float() as size if not math.isnan(size):
+            return float(size)
+        case str(), _ if value is not None:
+            return _text(name, value)
+        case list(), _:
+            return [_like(default[0] if default else None, name, part) for part in _parts(value)]
+        case dict(), dict():
+            return {key: _like(default.get(key), name, part) for key, part in value.items()}
+        case None, guess:
+            return None if value in ("", "none") else guess
+    kinds = {int: "a whole number", float: "a number", str: "text", dict: "a mapping, in a parameter file"}
+    raise ValueError(f"{name} must be {kinds[type(default)]}, as its default {default!r} is, but is {value!r}.")
 
 
 def spelled(values: Values) -> dict[str, str]:
@@ -92,15 +120,21 @@ def _optional(check: Check) -> Check:
     return lambda name, value: None if value is None or str(value).lower() in ("", "none") else check(name, value)
 
 
+def _parts(value: Any) -> list[Any]:
+    """A list, or text with commas between its parts. A comma in parentheses belongs to its part."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    with suppress(ValueError):
+        if isinstance(listed := json.loads(str(value)), list):
+            return listed
+    return [part.strip() for part in re.split(r",(?![^()]*\))", str(value).strip("[]")) if part.strip()]
+
+
 def _names(name: str, value: Any) -> list[str]:
-    """A list of labels, or text with commas between them."""
-    parts = value if isinstance(value, list | tuple) else str(value).strip("[]").split(",")
-    return [_text(name, part).strip() for part in parts]
+    return [_text(name, part).strip() for part in _parts(value)]
 
 
 def _hours(_: str, value: Any) -> list[int]:
-    from mixedav.data.manhattan import hour_range
-
     if isinstance(value, str):
         value = re.split(r"(?<=\d)\s*[-,\s]\s*", value.strip("[]() "))
     return list(hour_range([numeric(hour) for hour in value] if isinstance(value, list | tuple) else value))

@@ -36,6 +36,16 @@ def png(figure: Figure, dpi: int = 200) -> str:
     return base64.b64encode(buffer.getvalue()).decode()
 
 
+def pdf(figure: Figure) -> str:
+    """A figure that has just been drawn, as a vector PDF file in base 64. Journals refuse the default Type 3 fonts."""
+    buffer, layout = io.BytesIO(), figure.get_layout_engine()
+    with _drawing(), matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.set_layout_engine(None)  # To lay it out again would take as long as to draw it.
+        figure.savefig(buffer, format="pdf", dpi=300, metadata={"CreationDate": None})
+    figure.set_layout_engine(layout)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
 def still(figure: Figure, alt: str) -> str:
     """An image element that holds the figure."""
     return figure_html(f"data:image/png;base64,{png(figure, 130)}", alt, width(figure))

@@ -1,8 +1,4 @@
-"""The values for a run, from defaults, a YAML file and the command line; and the record that repeats it.
-
-In a file, `name: value` at the top applies to every chapter that has that parameter, and `chapters:` holds
-values for single chapters. A record also has `format`, `versions` and `file_sha256`.
-"""
+"""The values for a run, from defaults, a parameter file and the command line; and the record that repeats it."""
 
 import hashlib
 import json
@@ -14,62 +10,95 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from importlib import metadata
 from inspect import signature
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from mixedav import day
-from mixedav_book.chapters import CHAPTERS, defaults
+from mixedav_book.chapters import CHAPTERS, Own, defaults
 from mixedav_book.output import checksum
-from mixedav_book.parameters import PARAMETERS, READING, Values, checked, find, require_known, with_paths
-from mixedav_trips.rows import source_files
+from mixedav_book.parameter_file import KEYS, RUN_FORMAT, STUDY_FORMAT, ParameterFile, load
+from mixedav_book.parameters import PARAMETERS, READING, Values, checked, is_ours, require_known, with_paths
 
-FORMAT = 1
-_STAMP = attrgetter("st_size", "st_mtime_ns", "st_ctime_ns")
 _HOME = re.compile(r"(?i)(?:[a-z]:|/var|/mnt/\w)?/(?:(?:home|users)/[^/]+|root)(?=/)")
 
 
 def resolve(chapters: Sequence[str], given: Values, file: Path | None = None) -> dict[str, Values]:
     """Checked values for every parameter of each chapter. `given` overrides `file`, which overrides defaults."""
-    stored, folder = (_load(file), file.parent) if file else ({}, Path())
-    versions, digests, own = (stored.pop(key, None) or {} for key in ("versions", "file_sha256", "chapters"))
-    if not (isinstance(own, dict) and all(isinstance(part, dict) for part in own.values())):
-        raise ValueError(f"In {file}, 'chapters' must hold chapter names, each with its own 'name: value' lines.")
-    for chapter, part in own.items():
-        _require_declared(part, [chapter])
-    _require_declared(stored, CHAPTERS)  # One file may serve several chapters.
-    _require_declared(given, chapters)
-
-    resolved = {}
-    for chapter in chapters:
-        chosen = with_paths(stored | own.get(chapter, {}), lambda path: find(path, folder) or path) | given
-        resolved[chapter] = checked({name: chosen.get(name, default) for name, default in defaults(chapter).items()})
-        _require_compatible(resolved[chapter])
-    if unused := [name for name in stored if not any(name in values for values in resolved.values())]:
-        warnings.warn(f"{', '.join(chapters)} does not use {', '.join(unused)} from {file}.", stacklevel=2)
-    if isinstance(versions, dict) and (changed := [p for p, v in installed().items() if versions.get(p, v) != v]):
-        warnings.warn(f"{file} was recorded with other versions of {', '.join(changed)}.", stacklevel=2)
-    if digests and "file" not in given and set(map(digest, resolved.values())) - {None, *str(digests).split()}:
-        warnings.warn(f"The trip table has changed since {file} was recorded.", stacklevel=2)
-    days = [c for c in resolved if "period" in resolved[c] and resolved[c]["file"]]
-    sharing = [c for c in days if "file" in given or "file" not in own.get(c, {})]
+    stored = load(file)
+    resolved = {chapter: completed(chapter, values) for chapter, values in chosen(chapters, given, stored).items()}
+    if stored.vary or stored.scenarios:
+        warnings.warn(f"Only mixedav study reads the vary and scenarios of {file}.", stacklevel=2)
+    if "file" not in given:
+        warn_of_changed_tables(stored, resolved.values())
+    days = [c for c in resolved if "period" in resolved[c] and resolved[c].get("file")]
+    sharing = [c for c in days if "file" in given or "file" not in stored.chapters.get(c, {})]
     if len(resolved) > 1 and sharing and not _gives_a_day(resolved[sharing[0]], sharing):
         for chapter in sharing:
             resolved[chapter] |= {name: value for name, value in defaults(chapter).items() if name in READING}
     return resolved
 
 
-def record(saved: Mapping[str, Values], digests: Iterable[str | None]) -> str:
-    """YAML that `resolve` turns back into a run's values. `saved` has them as `portable` gives them."""
-    stored: Values = {"format": FORMAT} | (next(iter(saved.values())) if len(saved) == 1 else {"chapters": dict(saved)})
+def chosen(chapters: Sequence[str], given: Values, stored: ParameterFile) -> dict[str, Values]:
+    """For each chapter, the values that the user has set. Their names are checked, but not yet the values."""
+    every = {str(chapter): chapter for chapter in (*CHAPTERS, *chapters)}
+    for name, part in stored.chapters.items():
+        require_known("chapter", name, every)
+        require_declared(part, [every[name]])
+    require_declared(stored.shared, list(every.values()))  # One file may serve several chapters.
+    require_declared(given, chapters)
+    if unused := [name for name in stored.shared if not any(name in defaults(chapter) for chapter in chapters)]:
+        warnings.warn(f"{', '.join(chapters)} does not use {', '.join(unused)} from {stored.path}.", stacklevel=2)
+    if stored.versions and (changed := [p for p, v in installed().items() if stored.versions.get(p, v) != v]):
+        warnings.warn(f"{stored.path} was recorded with other versions of {', '.join(changed)}.", stacklevel=2)
+    return {c: stored.beside(stored.shared | stored.chapters.get(c, {})) | given for c in chapters}
+
+
+def completed(chapter: str, values: Values) -> Values:
+    """A checked value for each of the chapter's parameters, from `values` or else its default."""
+    declared = defaults(chapter)
+    if isinstance(chapter, Own):
+        declared = _with_usable_names(chapter, declared)
+    typed = checked({name: values.get(name, default) for name, default in declared.items()}, declared)
+    if {"fare", "wage", "shift"} <= typed.keys():
+        _require_compatible(typed)
+    return typed
+
+
+def _with_usable_names(chapter: Own, declared: Values) -> Values:
+    """A user's defaults, with a relative `file` looked for beside their chapter."""
+    declared = ParameterFile(chapter.path).beside(declared)
+    for name, default in declared.items():
+        if name in KEYS:
+            raise ValueError(
+                f"A parameter cannot be called {name}, which parameter files need. Rename it in {chapter}."
+            )
+        try:
+            checked({name: default} if name != "file" and is_ours(name, declared) else {}, declared)
+        except ValueError as error:
+            ours = f"In this book, {name} is {PARAMETERS[name].meaning}. If yours is something else, rename it."
+            raise ValueError(f"In {chapter}, the default of {error} {ours}") from None
+    return declared
+
+
+def warn_of_changed_tables(stored: ParameterFile, runs: Iterable[Values]) -> None:
+    """A saved file has the checksums of the trip tables that were read."""
+    if stored.digests and set(map(digest, runs)) - {None, *stored.digests.split()}:
+        warnings.warn(f"The trip table has changed since {stored.path} was recorded.", stacklevel=2)
+
+
+def record(saved: Mapping[str, Values], digests: Iterable[str | None], study: Values | None = None) -> str:
+    """YAML that repeats a run, or a `study` with its vary and scenarios. `saved` has `portable` values."""
+    values = next(iter(saved.values())) if len(saved) == 1 else {"chapters": {str(c): saved[c] for c in saved}}
+    stored: Values = {"format": STUDY_FORMAT if study else RUN_FORMAT} | values | (study or {})
     if sums := " ".join(dict.fromkeys(filter(None, digests))):
         stored["file_sha256"] = sums
-    text = yaml.safe_dump(stored | {"versions": installed()}, sort_keys=False, allow_unicode=True, width=10_000)
+    unshared = json.loads(json.dumps(stored | {"versions": installed()}))  # YAML would mark a list that is used twice.
+    text = yaml.safe_dump(unshared, sort_keys=False, allow_unicode=True, width=10_000)
     return f"# Pass this file to --params to repeat the run.\n{text}"
 
 
+@cache
 def installed() -> dict[str, str]:
     """The versions of Python, mixedav and the packages that it needs."""
     required = [line for line in metadata.requires("mixedav") or [] if ";" not in line]
@@ -96,8 +125,25 @@ def digest(values: Values) -> str | None:
     """The SHA-256 of the chapter's file or, for several, of their names and sums."""
     if not values.get("file"):
         return None
-    sums = [(file.name, _checksum(file, _STAMP(file.stat()))) for file in source_files(values["file"])]
+    from mixedav_trips.rows import source_files
+
+    sums = [(file.name, _checksum(file, stamp(file))) for file in source_files(values["file"])]
     return sums[0][1] if len(sums) == 1 else hashlib.sha256(json.dumps(sums).encode()).hexdigest()
+
+
+def require_unchanged(values: Values, earlier: str | None) -> None:
+    """A result must not be kept under the digest of a file that it did not read."""
+    if digest(values) != earlier:
+        raise RuntimeError(f"{values['file']} changed while it was being read. Run again.")
+
+
+def stamp(file: str | Path) -> str | None:
+    """Text that changes whenever the file does. None if there is no such file."""
+    try:
+        status = Path(file).stat()
+    except OSError:
+        return None
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 @cache
@@ -113,15 +159,18 @@ def read(values: Values, reader: Callable[..., Any]) -> Any:
 
 def _require_compatible(values: Values) -> None:
     """A day's period, fare, wage and shift limit each other. A city of one trip shows whether they fit."""
-    if "fare" in values and "period" not in values and values["shift"] <= 1:
+    from mixedav import day
+
+    if "period" not in values and values["shift"] <= 1:
         raise ValueError(f"shift must exceed one period, which is 1 hour in this chapter, but is {values['shift']:g}.")
-    if "fare" in values:
-        day.city.periods_in_a_day(period := values.get("period", 60))
-        day.calibrate(day.City([[[1]]], [[1]], period), values["fare"], values["wage"], shift=values["shift"])
+    day.city.periods_in_a_day(period := values.get("period", 60))
+    day.calibrate(day.City([[[1]]], [[1]], period), values["fare"], values["wage"], shift=values["shift"])
 
 
 def _gives_a_day(values: Values, chapters: Sequence[str]) -> bool:
     """A file for the whole book may have no times. The chapters that need them then keep their own city."""
+    from mixedav import day
+
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # The chapters will show its doubts.
             read(values, day.read_city)
@@ -133,49 +182,10 @@ def _gives_a_day(values: Values, chapters: Sequence[str]) -> bool:
     return True
 
 
-def _require_declared(names: Iterable[str], chapters: Sequence[str]) -> None:
+def require_declared(names: Iterable[str], chapters: Sequence[str]) -> None:
+    """Refuse a name that none of the chapters has."""
     known = dict.fromkeys(name for chapter in chapters for name in defaults(chapter))
     for name in names:
         if name in PARAMETERS and name not in known:
             raise ValueError(f"{', '.join(chapters)} has no parameter {name}. It has {', '.join(known)}.")
         require_known("parameter", name, known)
-
-
-def _as_text(node: yaml.Node) -> Any:
-    """A YAML value with every scalar but null left as text. YAML would read 010 as 8, and NO as false."""
-    if isinstance(node, yaml.ScalarNode):
-        return None if node.tag.endswith(":null") else node.value
-    if isinstance(node, yaml.SequenceNode):
-        return list(map(_as_text, node.value))
-    names = [str(key.value) for key, _ in node.value]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise yaml.YAMLError(f"it sets {twice[0]} twice")
-    return {str(key.value): _as_text(value) for key, value in node.value}
-
-
-def _load(file: Path) -> dict[str, Any]:
-    try:
-        data = file.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        tree = yaml.compose(re.sub(r'\bfile:\s*"[^"\n]*"', _keep_backslashes, text), yaml.SafeLoader)
-        stored = tree and _as_text(tree)
-    except UnicodeDecodeError as error:
-        raise ValueError(f"{file} is not UTF-8 text (at byte {error.start}). Save it as UTF-8.") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line if error.problem_mark else 0
-        problem = "it has a tab, where YAML needs spaces" if "\t" in text.split("\n")[line] else error.problem
-        raise ValueError(f"Cannot read the parameters in {file}, line {line + 1}: {problem}.") from None
-    except (OSError, yaml.YAMLError) as error:
-        raise ValueError(f"Cannot read the parameters in {file}: {error}") from None
-    if not stored:
-        warnings.warn(f"{file} sets no parameter.", stacklevel=3)
-    if not isinstance(stored := stored or {}, dict):
-        raise ValueError(f"{file} must hold lines of the form 'name: value', with a space after the colon.")
-    if (version := stored.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
-        raise ValueError(f"{file} has format {version}, but this mixedav reads format {FORMAT}. Upgrade mixedav.")
-    return stored
-
-
-def _keep_backslashes(line: re.Match[str]) -> str:
-    r"""In YAML, "C:\new\trips.csv" holds a newline and a tab. Unless all are doubled, backslashes are literal."""
-    return line[0].replace("\\", "\\\\") if "\\" in line[0].replace("\\\\", "") else line[0]

@@ -20,9 +20,10 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from mixedav._text import as_html, list_html, summary_line
+from mixedav.solvers import NotOptimalWarning
 from mixedav.willingness import as_willingness
-from mixedav_book import lab, pictures, tables
-from mixedav_book.parameters import PARAMETERS, READING, Values, checked, meaning, spelled
+from mixedav_book import lab, latex, pictures, tables
+from mixedav_book.parameters import PARAMETERS, READING, Values, checked, is_ours, spelled
 
 __all__ = [
     "figure",
@@ -40,6 +41,8 @@ __all__ = [
     "warned",
 ]
 
+#: What the builder wants: a "page"; files for a "paper" too; or only the "results", with no figures.
+mode = "page"
 _NO_EFFECT = re.compile(r"(\w+) had no effect, ")
 _PLAIN = (bool, int, float, str, list, tuple, dict, type(None))
 
@@ -55,11 +58,13 @@ def parameters(namespace: Values | None = None, /, **values: Any) -> tuple[Any, 
         # A second call must not take the chapter's later variables for parameters.
         names = namespace.setdefault("_parameters", [name for name in namespace if _is_parameter(name, namespace)])
         values = {name: namespace[name] for name in names}
-    typed = values | checked({name: value for name, value in values.items() if name in PARAMETERS})
-    idle = _idle(typed)
-    unset = [name for name, value in typed.items() if name != "file" and (name, value) in READING.items()]
+    ours = [name for name in values if is_ours(name, PARAMETERS if namespace is None else values)]
+    typed = values | checked({name: values[name] for name in ours})
+    idle = _idle({name: typed[name] for name in ours})
+    unset = [name for name in ours if name != "file" and (name, typed[name]) in READING.items()]
     used = {name: value for name, value in typed.items() if name not in idle + unset}
-    if rows := {name: (shown, meaning(name)) for name, shown in spelled(used).items()}:
+    meanings = {name: PARAMETERS[name].meaning for name in ours}
+    if rows := {name: (shown, meanings.get(name, "")) for name, shown in spelled(used).items()}:
         frame = pd.DataFrame(rows, index=["this run", "meaning"]).T.rename_axis("parameter")
         _show({"text/html": tables.html(frame, 0), "text/plain": frame.to_string()})
     if idle:
@@ -79,7 +84,7 @@ def _is_parameter(name: str, namespace: Values) -> bool:
 
 def reading(namespace: Values) -> Values:
     """The parameters in ``globals()`` that say how to read a file, other than ``file`` and ``zones``, by name."""
-    return {name: namespace[name] for name in READING.keys() - {"file", "zones"} if name in namespace["_parameters"]}
+    return {name: namespace[name] for name in namespace["_parameters"] if name in READING.keys() - {"file", "zones"}}
 
 
 def _idle(values: Values) -> list[str]:
@@ -136,7 +141,9 @@ def results(**values: float | bool | str | None) -> None:
             raise ValueError(f"The result {name} must be one number, word or switch, but is a {type(value).__name__}.")
         if isinstance(value, float) and not np.isfinite(value):  # JSON has no such numbers.
             plain[name] = None if np.isnan(value) else str(value)
-    _show({"text/plain": summary_line("Results", plain)}, mixedav={"results": plain})
+    _show(
+        {"text/plain": summary_line("Results", plain)}, mixedav={"results": list(plain.items())}
+    )  # Keys would be sorted.
 
 
 @contextmanager
@@ -150,8 +157,10 @@ def warned() -> Iterator[None]:
             lines += [f"Warning: {line}" for line in str(warning.message).splitlines()]
         else:
             warnings.warn(warning.message, stacklevel=3)
-    if lines:
-        notes(dict.fromkeys(lines))
+    if said := list(dict.fromkeys(lines)):
+        is_proved = not any(issubclass(warning.category, NotOptimalWarning) for warning in caught)
+        about = {"warned": dict.fromkeys(said, is_proved)}
+        _show({"text/html": list_html(said), "text/plain": "\n".join(said)}, mixedav=about)
 
 
 def table(
@@ -175,14 +184,18 @@ def table(
     else:
         shown = {"text/html": tables.html(frame, digits, rows)}
     plain = frame.loc[tables.mask(rows, len(frame))].to_string()
-    _show(shown | {"text/csv": tables.csv(frame), "text/plain": plain}, mixedav={"name": name})
+    about = {"name": name} | ({"tex": latex.table(frame, digits)} if mode == "paper" else {})
+    _show(shown | {"text/csv": tables.csv(frame), "text/plain": plain}, mixedav=about)
 
 
 def figure(drawn: Figure, name: str, caption: str, alt: str) -> None:
     """Show a figure with the point that it makes. ``alt`` describes it for a reader who cannot see it."""
+    if mode == "results":
+        return
     picture = {"alt": alt, "width": pictures.width(drawn)}
     data = {"image/png": pictures.png(drawn), "text/plain": alt}
-    _show(data, mixedav={"name": name, "caption": as_html(caption)}, **{"image/png": picture})
+    about = {"name": name, "caption": as_html(caption)} | ({"pdf": pictures.pdf(drawn)} if mode == "paper" else {})
+    _show(data, mixedav=about, **{"image/png": picture})
     _show({"text/html": f"<p><em>{as_html(caption)}</em></p>", "text/plain": caption}, mixedav={"is_caption": True})
 
 

@@ -1,16 +1,20 @@
 """A data frame as HTML and as CSV, with its text kept as text."""
 
+from __future__ import annotations
+
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from csv import QUOTE_NONNUMERIC
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from mixedav._text import as_html
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DIGITS = 4
 
@@ -24,15 +28,15 @@ def html(frame: pd.DataFrame, digits: int | Mapping[Any, int], rows: ArrayLike =
 
     sides = ["left", *("right" if kind.kind in "iuf" else "left" for kind in frame.dtypes)]
     names, columns = zip((frame.index.name or "", frame.index), *frame.items(), strict=True)
-    texts = [_column(name, list(values), digits) for name, values in zip(names, columns, strict=True)]
+    texts = [column(name, list(values), digits) for name, values in zip(names, columns, strict=True)]
     body, is_shown = [], mask(rows, len(frame))
     for shown, group in groupby(range(len(frame)), is_shown.__getitem__):
         run = list(group)
         if shown:
-            body += [line((column[row] for column in texts), ["th"] + ["td"] * frame.shape[1]) for row in run]
+            body += [line((cells[row] for cells in texts), ["th"] + ["td"] * frame.shape[1]) for row in run]
         else:
             body.append(f'<tr><td colspan="{len(sides)}" style="text-align: center">… {len(run):,} more …</td></tr>')
-    head = line(_column("", names, digits), ["th"] * len(sides))
+    head = line(column("", names, digits), ["th"] * len(sides))
     return f'<table class="dataframe"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>'
 
 
@@ -60,20 +64,23 @@ def mask(rows: Any, length: int) -> list[bool]:
     return list(rows)
 
 
-def _column(name: Any, values: Iterable[Any], digits: int | Mapping[Any, int]) -> list[str]:
+def column(
+    name: Any, values: Iterable[Any], digits: int | Mapping[Any, int], escape: Callable[[Any], str] = as_html
+) -> list[str]:
+    """The cells of one column, with each text passed through `escape`."""
     usual, chosen = (DIGITS, digits) if isinstance(digits, Mapping) else (digits, {})
     has_thousands = any(isinstance(value, float) and 1000 <= abs(value) < np.inf for value in values)
-    return [_cell(value, chosen.get(name, 0 if has_thousands else usual)) for value in values]
+    return [_cell(value, chosen.get(name, 0 if has_thousands else usual), escape) for value in values]
 
 
-def _cell(value: Any, digits: int) -> str:
+def _cell(value: Any, digits: int, escape: Callable[[Any], str]) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, int | np.integer):
         return f"{value:,}"
     if isinstance(value, float):
         return "–" if np.isnan(value) else f"{value:z,.{digits}f}"
-    return as_html(value)
+    return escape(value)
 
 
 def _inert(value: Any) -> Any:

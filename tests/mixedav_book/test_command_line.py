@@ -80,7 +80,7 @@ def test_bad_arguments_stop_before_anything_is_written(arguments, message, capsy
         ("beta:", "beta must be a number"),
         ("beta: [0.9", "Cannot read"),
         ("beta: 0.9\n\tk: 1", "line 2: it has a tab"),
-        ("format: 2", "Upgrade mixedav"),
+        ("format: 3", "Upgrade mixedav"),
         ("chapters: [model]", "chapter names"),
         ("chapters: {modle: {k: 1}}", "did you mean model"),
     ],

@@ -14,7 +14,7 @@ import nbformat
 import psutil
 import pytest
 
-from mixedav_book import build, chapters, site
+from mixedav_book import chapters, execute, site
 from mixedav_book.cli import main
 from mixedav_book.output import FULL, Output
 
@@ -32,10 +32,8 @@ def write(tmp_path, monkeypatch):
         yield lambda: folder / "html"
 
     monkeypatch.setattr(chapters, "NOTEBOOKS", shutil.copytree(chapters.NOTEBOOKS, tmp_path / "notebooks"))
-    monkeypatch.setattr(build, "PACKAGES", [tmp_path / "library"])
     monkeypatch.setattr(site, "renderer", renderer)
     monkeypatch.chdir(tmp_path)
-    build.PACKAGES[0].mkdir()
     return lambda code: (chapters.NOTEBOOKS / "model.py").write_text(SCRIPT + code)
 
 
@@ -49,7 +47,9 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
-def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path):
+def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path, monkeypatch):
+    copies = [shutil.copytree(package, tmp_path / "library" / package.name) for package in execute.PACKAGES]
+    monkeypatch.setattr(execute, "PACKAGES", copies)
     write("import uuid; print(uuid.uuid4())")
     table, options = tmp_path / "t.csv", ["-p", "file", "t.csv"]
     table.write_text("origin,destination\na,b\n")
@@ -64,13 +64,15 @@ def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path):
             table.write_text("origin,destination\nb,a\n"),
             os.utime(table, ns=(stamp.st_atime_ns, stamp.st_mtime_ns)),
         ),
-        lambda: (build.PACKAGES[0] / "new.py").touch(),
+        lambda: (tmp_path / "library/mixedav/new.py").touch(),
+        lambda: (tmp_path / "library/mixedav_trips/vocabulary.csv").write_text("edited"),
+        lambda: (tmp_path / "library/mixedav_book/show.py").write_text("edited"),
         lambda: write("import uuid; print(uuid.uuid4() )"),
         lambda: options.extend(["-p", "beta", "0.7"]),
     ):
         change()
         seen.append(printed(*options))
-    assert len(set(seen)) == 5
+    assert len(set(seen)) == 7
     assert "beta = 0.7" in nbformat.read("my output/model.ipynb", 4).cells[1].source
 
 
