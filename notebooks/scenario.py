@@ -105,7 +105,7 @@ show.text(
     "**The policies.** `permits` is the most AVs allowed, and permits are free. AVs carry riders only between the",
     "districts in `area`, but may drive empty anywhere. Either fleet pays `charge` dollars for an hour of empty",
     "driving. `floor` multiplies the cost of a driver's hour and nothing else, whereas `wage` also sets an AV's cost",
-    "and what riders would pay. A waiting AV saves the share `parked` of its cost.",
+    "and what riders would pay. A waiting AV saves the share `parked` of its cost, up to 0.999.",
 )
 show.text(
     "**The results** are for one day. `profit` is in dollars, after any charge. `avs` is the fleet of AVs, and",
@@ -157,7 +157,7 @@ if area is not None and not (inside := np.isin(names, area)).all():
         cp.sum(cp.multiply(~np.outer(inside, inside), model.av_rides)) <= 0
     )
 
-found = model.solve(profit, limits)
+found = model.solve(profit, limits, progress=False)
 
 # %% tags=["remove-input"]
 rides = found.demand.sum()

@@ -125,7 +125,8 @@ if city.n == most_districts < (zones or 12):
 k = max(k, 0.001)  # AVs that cost nothing at all would idle in any number.
 market = day.calibrate(city, fare, wage, k, shift, fares="pair")
 model = day.Model(market)
-base = model.solve()
+solve = partial(model.solve, progress=False)  # No progress bar on the page.
+base = solve()
 base
 
 # %% [markdown]
@@ -149,7 +150,7 @@ def with_parking(model):
     return model.profit + min(parked, 0.999) * market.k * market.wage * waiting
 
 
-parking = model.solve(with_parking(model))
+parking = solve(with_parking(model))
 
 # %% [markdown]
 # ### Drivers get dearer as more are hired
@@ -183,7 +184,7 @@ supplies = {
     "rising supply, own price": partial(with_supply, one_pay=False),
     "rising supply, one pay": partial(with_supply, one_pay=True),
 }
-supplied = {name: model.solve(change(model)) for name, change in supplies.items()}
+supplied = {name: solve(change(model)) for name, change in supplies.items()}
 
 # %% tags=["remove-input"]
 digits = 0 if base.av_fleet.mean() + base.hv_fleet.mean() >= 100 else 2
@@ -315,7 +316,7 @@ show.table(assumed.drop(columns="city ($)"), "assumptions", digits)
 
 # %%
 permits = cap * base.av_fleet.mean()
-capped = model.solve(constraints={"cap": cp.mean(model.av_fleet) <= permits})
+capped = solve(constraints={"cap": cp.mean(model.av_fleet) <= permits})
 
 # %% [markdown]
 # **A service area** keeps AVs' rides within the busier half of the districts. They may still drive empty anywhere.
@@ -324,7 +325,7 @@ capped = model.solve(constraints={"cap": cp.mean(model.av_fleet) <= permits})
 departures = city.trips.sum(axis=(0, 2))
 inside = departures >= np.median(departures)
 beyond = cp.multiply(~np.outer(inside, inside), model.av_rides)
-area = model.solve(constraints=[cp.sum(beyond) <= 0])
+area = solve(constraints=[cp.sum(beyond) <= 0])
 
 # %% [markdown]
 # **A charge on empty driving** costs either fleet `charge` dollars an hour. Waiting is free.
@@ -332,7 +333,7 @@ area = model.solve(constraints=[cp.sum(beyond) <= 0])
 # %%
 driving = city.minutes / 60 * (1 - np.eye(city.n))
 empty_hours = cp.sum(cp.multiply(driving, model.hv_moves + model.av_moves))
-charged = model.solve(model.profit - charge * empty_hours)
+charged = solve(model.profit - charge * empty_hours)
 
 # %% [markdown]
 # **A floor on pay** makes a driver's hour cost `floor` times the wage. To the platform that is a higher wage,
@@ -340,13 +341,13 @@ charged = model.solve(model.profit - charge * empty_hours)
 
 # %%
 top_up = (floor - 1) * wage * hours * cp.sum(model.hv_fleet)
-floored = model.solve(model.profit - top_up)
+floored = solve(model.profit - top_up)
 
 # %% [markdown]
 # **A public operator** maximises **welfare**, which is profit plus riders' surplus.
 
 # %%
-public = model.solve(model.welfare)
+public = solve(model.welfare)
 
 # %% tags=["hide-input"]
 rent = capped.prices["cap"] * permits

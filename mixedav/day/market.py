@@ -78,7 +78,7 @@ def calibrate(
     highest = 2 * fare - wage
     share = (fare - wage) / highest
     note = f"Potential riders are the observed trips over {share:.3g}, the share who accept {fare:g} an hour."
-    riders = City(city.trips / share, city.minutes, city.period, city.labels, notes=(*city.notes, note))
+    riders = dataclasses.replace(city, trips=city.trips / share, notes=(*city.notes, note))
     return Market(riders, wage, k, shift, Uniform(highest), fares)
 
 

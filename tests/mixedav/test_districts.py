@@ -14,6 +14,7 @@ def test_a_districts_trips_are_those_of_its_members(steps):
         city = city.grouped(zones)
     assert sorted(zone for district in city.members for zone in district) == sorted(whole.labels)
     assert tuple(district[0] for district in city.members) == city.labels
+    assert day.calibrate(city).city.members == city.members
     rows = [[whole.labels.index(zone) for zone in district] for district in city.members]
     added = [[whole.trips[8][np.ix_(origins, destinations)].sum() for destinations in rows] for origins in rows]
     assert city.trips[8] == pytest.approx(np.array(added))
