@@ -37,18 +37,18 @@ willingness = "uniform:1"
 import mixedav as mav
 
 table = mav.examples.trip_table
-table = file or table
+table = file or table  # if file
 network = mav.read_network(
     table,
-    origin=origin,
-    destination=destination,
-    count=count,
-    sheet=sheet,
-    transpose=transpose,
-    zones=zones,
-    encoding=encoding,
+    origin=origin,  # if origin
+    destination=destination,  # if destination
+    count=count,  # if count
+    sheet=sheet,  # if sheet
+    transpose=transpose,  # if transpose
+    zones=zones,  # if zones
+    encoding=encoding,  # if encoding
 )
-network = network.core() if core else network
+network = network.core() if core else network  # if core
 market = mav.Market(network, beta, k, omega, mav.as_willingness(willingness))
 
 # %% tags=["solution"]

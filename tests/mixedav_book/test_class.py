@@ -12,6 +12,7 @@ import pytest
 
 import mixedav as mav
 from mixedav_book import chapters
+from mixedav_book.classroom.sheet import Sheet
 from mixedav_book.cli import main
 
 NAMES = ["Zoë <b>Ñ</b>", "=SUM(1)", "../a/b", "Ann Lee", "Ann Lee", "ann lee", "CON", "$x$ *y*"]
@@ -148,6 +149,19 @@ def test_a_sheet_has_only_the_reading_options_that_are_set(hand_out, tmp_path, m
     for text in (*sheets(tmp_path).values(), (tmp_path / "out" / "key.html").read_text(encoding="utf-8")):
         assert not re.search(r"transpose|encoding|destination|\bcore\b", text)
         assert str(tmp_path) not in text
+
+
+def test_starter_code_loses_only_the_lines_that_say_so(monkeypatch):
+    script = chapters.source("your_city", sheet=True)
+    script = script.replace(
+        "import mixedav as mav\n", "import mixedav as mav\n\ntitle = 'a count by origin'  # zones\n"
+    )
+    monkeypatch.setattr(chapters, "source", lambda *_, **__: script)
+    sheet, scope = Sheet("your_city"), {}
+    parts = sheet.parts_for(sheet.defaults | {"core": True})
+    code = "\n".join(part.source for part in parts if part.is_code and part.tag in ("parameters", ""))
+    exec(code, scope)
+    assert (scope["title"], "network.core()" in code, "# if" in code) == ("a count by origin", True, False)
 
 
 EXPORT = """\

@@ -1,10 +1,7 @@
 """Answers as students type, save and hand them in, and the marks that they get."""
 
-import io
-import json
 import re
 import shutil
-import zipfile
 
 import cvxpy as cp
 import nbformat
@@ -14,48 +11,13 @@ import pytest
 from browsers import launched
 from hypothesis import given
 from hypothesis import strategies as st
+from weeks import Week, hand_out, zipped
 
 from mixedav_book import chapters
 from mixedav_book.classroom.sheet import Box, Sheet
 from mixedav_book.cli import main
 
-ROSTER = "name,Email,score\nAnn Lee,ann@x,a\nBo Li,bo@x,b\nZoë O'Neil </script>,zoe@x,=1+1\nAnn Lee,lee@x,d\n"
 MARKUP = '<img src=x onerror="alert(1)"></pre></script> {{ 7 * 7 }} $x$'
-
-
-def hand_out(folder, roster=ROSTER, chapter="theorem5", *options):
-    folder.with_suffix(".csv").write_text(roster, encoding="utf-8")
-    assert main(["class", str(folder.with_suffix(".csv")), chapter, "--out", str(folder), *options]) == 0
-    return pd.read_csv(folder / "key.csv")
-
-
-class Week:
-    """A class's folder, and a folder of what came back."""
-
-    def __init__(self, folder):
-        self.folder, self.inbox, self.key = folder, folder.with_name("inbox"), pd.read_csv(folder / "key.csv")
-        self.right = self.key.filter(regex=r"^\d").map(lambda x: x if isinstance(x, str) else f"{x:.4f}")
-        self.inbox.mkdir(exist_ok=True)
-
-    def saved(self, student, changes=(), **fields):
-        """A file in format 1, as students have stored it. Every later version must read it."""
-        row = self.key.loc[student]
-        file = {"format": 1, "chapter": "theorem5", "name": row["name"], "sheet": row["page"].removesuffix(".html")}
-        file["values"] = {name: str(row[name]) for name in ("n", "xi", "beta", "omega", "k")}
-        file["saved"] = "2030-01-02T03:04:05.678Z"
-        file |= {"answers": dict(self.right.loc[student]) | dict(changes), "working": {"Exercise 1": ""}}
-        return json.dumps(file | fields).encode()
-
-    def form(self, table, name="form.csv"):
-        table.to_csv(self.inbox / name, index=False)
-        return self.inbox / name
-
-    def scores(self, *paths):
-        assert main(["mark", str(self.folder), *map(str, paths or [self.inbox])]) == 0
-        return list(pd.read_csv(self.folder / "marks.csv", dtype=str, keep_default_na=False)["score"])
-
-    def page(self, name="marks.html"):
-        return (self.folder / name).read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -67,13 +29,6 @@ def handed_out(tmp_path_factory):
 @pytest.fixture
 def week(handed_out, tmp_path):
     return Week(shutil.copytree(handed_out, tmp_path / "week"))
-
-
-def zipped(files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -99,6 +54,8 @@ def test_numbers_are_read_as_meant(right, verdict, spellings):
     ("right", "verdict", "spellings"),
     [
         ("mixed", "right", ["Mixed ", "both", "'mixed'", "AVs and drivers", "a mixed fleet"]),
+        ("mixed", "right", ["Both AVs and drivers", "drivers & AVs (both)", "a mix of human drivers and AVs"]),
+        ("mixed", "not read", ["AVs or drivers", "no AVs", "neither AVs nor drivers", "only"]),
         ("mixed", "wrong", ["av-only", "AVs", "drivers only", "none"]),
         ("mixed", "not read", ["mxied", "not mixed", "0.5"]),
         ("hv-only", "right", ["HV only", "Drivers"]),
@@ -110,6 +67,16 @@ def test_numbers_are_read_as_meant(right, verdict, spellings):
 def test_words_are_read_as_meant(right, verdict, spellings):
     box = Box("1: x", "", None)
     assert {typed: box.judge(typed, right) for typed in spellings} == dict.fromkeys(spellings, verdict)
+
+
+def test_a_box_allows_its_share_of_a_large_answer(tmp_path):
+    box = Box("1: x", "", 0.001, 0.02)
+    assert [box.judge(typed, -100) for typed in ("-98.1", "-101.9", "-102.1")] == ["right", "right", "wrong"]
+    assert [box.judge(typed, 0.01) for typed in ("0.0109", "0.0111")] == ["right", "wrong"]
+
+    key = hand_out(tmp_path / "week", "name\nAnn\nBo", "your_city")  # Its "2: AVs" may be off by 0.01%.
+    week, form = Week(tmp_path / "week"), key[["name"]].assign(**{"2: AVs": key["2: AVs"] * [1.00009, 1.00011]})
+    assert week.scores(week.form(form)) == ["1", "0"]
 
 
 def test_a_percentage_is_asked_for():
@@ -219,7 +186,7 @@ def test_each_bad_file_is_named_and_stops_no_one(packed, week, capsys):
         assert re.search(f"/{name} is not marked.*{reason}", said)
         assert f"/{name} is not marked" in week.page()
     assert re.search(r"Bo Li handed in more than once: .*LATE_2; .*LATE_1.txt", said)
-    assert "Ann Lee wrote 'a half' for '1: c1'" in said
+    assert "Ann Lee (ann@x) wrote 'a half' for '1: c1'" in said
     assert (said.count("warning"), "\x1b" in said) == (len(bad) + 2, False)
     assert {path.name for path in (week.folder / "feedback").iterdir()} == set(week.key["page"])
     assert {path: path.read_bytes() for path in (week.folder / "sheets").iterdir()} == before
@@ -327,6 +294,7 @@ def tabs():
     assert problems == []
 
 
+@pytest.mark.slow
 def test_a_week_in_the_browser(week, tabs):
     page = tabs.new_page()
     for student, changes in {0: {}, 2: {"1: w": MARKUP, "3: profit": "1"}, 3: {"2: regime": "Mixed "}}.items():
@@ -356,6 +324,7 @@ def test_a_week_in_the_browser(week, tabs):
     assert page.locator(".key").first.evaluate("table => table.scrollWidth <= table.clientWidth")
 
 
+@pytest.mark.slow
 def test_a_browser_that_keeps_nothing_says_so_and_still_saves(week, tabs):
     tabs.add_init_script("Object.defineProperty(window, 'localStorage', { get() { throw new Error('closed'); } })")
     (page := tabs.new_page()).goto((week.folder / "sheets" / week.key["page"][1]).as_uri())
@@ -364,3 +333,23 @@ def test_a_browser_that_keeps_nothing_says_so_and_still_saves(week, tabs):
     with page.expect_download() as download:
         page.get_by_role("button").click()
     assert week.scores(download.value.path()) == ["", "1", "", ""]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_told", [True, False])
+def test_an_older_tab_loses_nothing(is_told, week, tabs):
+    if not is_told:  # A tab that sleeps hears nothing of the others.
+        tabs.add_init_script("addEventListener('storage', (event) => event.stopImmediatePropagation())")
+    older, newer = tabs.new_page(), tabs.new_page()
+    for page in (older, newer):
+        page.goto((week.folder / "sheets" / week.key["page"][1]).as_uri())
+    newer.get_by_label("working for Exercise 1").fill("An hour's work.")
+    newer.get_by_label("1: w").fill(week.right["1: w"][1])
+    older.wait_for_function("localStorage.length === 2")
+    older.get_by_label("working for Exercise 1").click()
+    older.keyboard.press("End")
+    older.keyboard.type(" More.")
+    with older.expect_download() as download:
+        older.get_by_role("button").click()
+    assert week.scores(download.value.path()) == ["", "1", "", ""]
+    assert "work. More." in week.page()

@@ -3,6 +3,7 @@
 The pages come from `templates`. Each is a single file, so that it survives being sent by mail.
 """
 
+import itertools
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,10 +18,12 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from mixedav._text import as_html
 from mixedav_book import editions
-from mixedav_book.classroom import key, roster, submissions
+from mixedav_book.classroom import key, marks, roster, submissions
 from mixedav_book.classroom.sheet import Sheet
-from mixedav_book.output import CLASS, SHEETS, Output, report
+from mixedav_book.classroom.students import Student, used
+from mixedav_book.output import CLASS, MANIFEST, SHEETS, Output, jobs, report, write
 from mixedav_book.parameters import PARAMETERS, Values, checked, require_outside
+from mixedav_trips.labels import listed
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _MARKDOWN = MarkdownIt().enable("table")
@@ -33,7 +36,7 @@ _JINJA = jinja2.Environment(
     trim_blocks=True,
 )
 _JINJA.filters |= {"markdown": _MARKDOWN.render, "inline": _MARKDOWN.renderInline, "as_html": as_html, "repr": repr}
-_JINJA.filters |= {"used": roster.used, "verbatim": lambda name: (_TEMPLATES / name).read_text("utf-8")}
+_JINJA.filters |= {"used": used, "verbatim": lambda name: (_TEMPLATES / name).read_text("utf-8")}
 _JINJA.globals["parameters"] = PARAMETERS
 
 
@@ -49,33 +52,65 @@ def hand_out(path: Path, chapter: str, folder: Path, given: Values, seed: int | 
         files = dealt.files() | {"key.html": _render("key.html", key=dealt, sheet=sheet)}
         for student in dealt.students:
             files |= _handout(sheet, student)
-        key.keep_if_outdated(earlier, dealt, folder)
+        changed = [earlier.label(old) for old in earlier.students if not dealt.successor(old)]
+        before = marks.load(folder, earlier) if changed else []
+        if changed:  # Sheets may already be with their students.
+            _keep(folder, f"{len(changed)} of the earlier sheets changed or went: {listed(changed, 3)}.")
         output.publish(files)
+        if before:
+            kept, problems = marks.carried(before, dealt), marks.Problems()
+            _publish_marks(folder, dealt, marks.judge(kept, kept, dealt, problems), problems)
     return folder / "key.html"
 
 
 def mark(folder: Path, paths: Sequence[Path], add: bool = False) -> Path:
-    """Mark the answers at `paths` for the class in `folder`, and return the lecturer's page."""
-    if (dealt := key.load(folder)) is None:
-        raise ValueError(f"{folder} has no key.csv. Give first the folder that mixedav class wrote, then the answers.")
-    marks, problems = submissions.mark(paths, dealt)
-    if not (handed_in := sum(bool(marked.source) for marked in marks)):
-        raise ValueError("\n  ".join(["Found no answers to mark, so nothing was written.", *problems]))
-
-    files = {"marks.csv": key.csv_file([marked.row for marked in marks])}
-    files["marks.html"] = _render("marks.html", sheet=dealt.sheet, marks=marks, problems=problems)
-    for marked in marks:
-        files[f"feedback/{marked.student.stem}.html"] = _render("feedback.html", sheet=dealt.sheet, marked=marked)
-    output = Output(folder, "marks", CLASS)
-    with output.locked():
-        output.publish(files)
-    for problem in problems:
+    """Mark the answers at `paths`, and return the lecturer's page. With `add` or no paths, earlier answers stay."""
+    no_key = ValueError(f"{folder} has no key.csv. Give first the folder that mixedav class wrote, then the answers.")
+    if not (folder / ".mixedav").is_dir() and not (folder / "key.csv").is_file():
+        raise no_key
+    with Output(folder, "marks", CLASS).locked():
+        if (dealt := key.load(folder)) is None:
+            raise no_key
+        before, problems = marks.load(folder, dealt), marks.Problems()
+        kept, found = marks.carried(before, dealt), list(submissions.collect(paths, dealt, problems))
+        if not found and (paths or not kept):
+            raise ValueError("\n  ".join(["Found no answers to mark, so nothing was written.", *problems.lines(20)]))
+        after = marks.judge(kept + found if add or not paths else found, kept, dealt, problems)
+        handed_in = {each.student.stem for each in after if each.source}
+        staying = handed_in & {each.student.stem for each in kept}
+        if lost := [dealt.label(old.student) for old in before if old.source and old.student.stem not in staying]:
+            _keep(folder, f"This run removes the marks of {listed(lost)}. To mark a late file, use --add.")
+        elif not before and (folder / "marks.csv").is_file():
+            _keep(folder, "The answers behind the earlier marks.csv are not on record, so it is replaced.")
+            (folder / "marks.csv").unlink()
+        _publish_marks(folder, dealt, after, problems)
+    for problem in problems.lines(20):
         warnings.warn(problem, stacklevel=2)
-    report(f"Marked {handed_in} of {len(marks)} students.")
+    report(f"Marked {len(handed_in)} of {len(after)} students.")
     return folder / "marks.html"
 
 
-def _handout(sheet: Sheet, student: roster.Student) -> dict[str, bytes]:
+def _publish_marks(folder: Path, dealt: key.Key, judged: list[marks.Submission], problems: marks.Problems) -> None:
+    """Write the marks or, if no one has a score, remove them."""
+    files = {}
+    if any(marked.score != "" for marked in judged):
+        files = marks.files(judged, dealt)
+        files["marks.html"] = _render("marks.html", key=dealt, marks=judged, problems=problems.lines(1000))
+        for marked in judged:
+            files[f"feedback/{marked.student.page}"] = _render("feedback.html", sheet=dealt.sheet, marked=marked)
+    Output(folder, "marks", CLASS).publish(files)
+
+
+def _keep(folder: Path, reason: str) -> None:
+    """Copy the class and its marks to a new folder in `earlier`, which can be opened and marked like any other."""
+    place = next(place for n in itertools.count(1) if not (place := folder / "earlier" / str(n)).exists())
+    written = (name for entry in jobs(folder).values() if entry.get("edition") == CLASS for name in entry["files"])
+    names = {*written, key.RECORD, "key.csv", "key.html", "marks.csv", MANIFEST}
+    write(place, {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()})
+    warnings.warn(f"{reason} The earlier key and marks are in {place}.", stacklevel=3)
+
+
+def _handout(sheet: Sheet, student: Student) -> dict[str, bytes]:
     """A student's page, and their notebook, which has not been run."""
     parts = [part for part in sheet.parts_for(student.values) if part.tag != "solution"]
     whose = {"format": submissions.FORMAT, "chapter": sheet.chapter, "name": student.name, "sheet": student.stem}

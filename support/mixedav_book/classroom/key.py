@@ -22,15 +22,13 @@ from tqdm import tqdm
 
 from mixedav_book import chapters, tables
 from mixedav_book.classroom import roster
-from mixedav_book.classroom.roster import Student
 from mixedav_book.classroom.sheet import RIGHT, Sheet, numbers
-from mixedav_book.output import write
+from mixedav_book.classroom.students import Row, Student, recognised, used
 from mixedav_book.parameters import Values, spelled, with_paths
-from mixedav_trips.labels import listed
 
 FORMAT = 1
 RECORD = ".mixedav/class.json"
-_OWN = " (roster)"  # Ends the heading of a roster's own column in key.csv.
+OWN = " (roster)"  # Ends the heading of a roster's own column in key.csv.
 _GUARD = re.compile(r"^'(?=\s*[=+\-@])")  # Keeps a spreadsheet from running text as a formula.
 # Short numbers, for work by hand. A parameter that is not here keeps its default, and k is drawn from the band.
 _CHOICES: dict[str, Sequence[Any]] = {
@@ -56,12 +54,24 @@ class Key:
     seed: int
     students: list[Student]
 
+    def label(self, student: Student) -> str:
+        """Their name, with their ids if another student has it too."""
+        return str(student) if sum(bool(other.names & student.names) for other in self.students) > 1 else student.name
+
+    def successor(self, old: Student) -> Student | None:
+        """Who has this earlier sheet, if it is unchanged. Equal values can have other answers, if a file was edited."""
+        new = next((student for student in self.students if student.stem == old.stem), None)
+        if new is None or new.shown != old.shown or not old.answers.keys() <= new.answers.keys():
+            return None
+        verdicts = self.sheet.judge({heading: str(answer) for heading, answer in new.answers.items()}, old.answers)
+        return new if set(verdicts.values()) <= {RIGHT} else None
+
     def files(self) -> dict[str, bytes]:
         """The record, and key.csv."""
         rows = [
             {"name": student.name, **student.answers, **spelled(student.values)}
-            | {heading + _OWN: cell for heading, cell in student.details.items()}
-            | {"page": f"{student.stem}.html"}
+            | {heading + OWN: cell for heading, cell in student.details.items()}
+            | {"page": student.page}
             for student in self.students
         ]
         record = {"format": FORMAT, "chapter": self.sheet.chapter, "seed": self.seed}
@@ -74,9 +84,19 @@ def csv_file(rows: list[Values]) -> bytes:
     return tables.csv_file(tables.csv(pd.DataFrame(rows).set_index("name")))
 
 
+def read_csv(path: Path, heading: str) -> tuple[list[str], dict[int, Row]]:
+    """Such a table with this heading, perhaps as a spreadsheet saved it."""
+    header, rows = roster.table(path, lambda cells: heading in cells)
+    return header, {n: {_GUARD.sub("", h): _GUARD.sub("", cell) for h, cell in rows[n].items()} for n in rows}
+
+
 def deal(students: dict[int, Student], sheet: Sheet, seed: int, earlier: Key) -> Key:
     """Complete the rows of a roster into a key, for a folder whose key so far is `earlier`."""
-    known, values = _recognised(students, earlier.students), {}
+    known, values = recognised(students, earlier.students), {}
+    for row, old in known.items():
+        counts = {sum(bool(each.names & old.names) for each in side) for side in (students.values(), earlier.students)}
+        if students[row].conflicts(old) or (len(counts) > 1 and old.ids.keys().isdisjoint(students[row].ids)):
+            warnings.warn(f"Row {row}, {students[row]}, takes the sheet of {old}. Are they one student?", stacklevel=2)
     if (earlier.sheet.chapter, earlier.seed) == (sheet.chapter, seed):
         values = {row: old.values | students[row].values for row, old in known.items() if _fits(students[row], old)}
     stems, namesakes = {old.stem for old in earlier.students}, Counter[str]()
@@ -94,19 +114,9 @@ def deal(students: dict[int, Student], sheet: Sheet, seed: int, earlier: Key) ->
     return Key(sheet, seed, list(students.values()))
 
 
-def _recognised(students: dict[int, Student], earlier: list[Student]) -> dict[int, Student]:
-    """Who each row was in the earlier key. The surest pairs are made first, and equals go by their order."""
-    pairs = [(like, row, old) for row, new in students.items() for like, old in new.likeness(earlier)]
-    known: dict[int, Student] = {}
-    for _, row, old in sorted(pairs, key=lambda pair: pair[0], reverse=True):
-        if row not in known and old not in known.values():
-            known[row] = old
-    return known
-
-
 def _fits(student: Student, old: Student) -> bool:
     """Whether the earlier sheet has every value that is given. A file must be given again, as no path is kept."""
-    wanted = spelled(roster.used(old.values | student.values))
+    wanted = spelled(used(old.values | student.values))
     return wanted == old.shown and ("file" in student.values or not old.values.get("file"))
 
 
@@ -144,43 +154,26 @@ def _inside(low: float, high: float, chance: float) -> float:
     return round(low + (high - low) * (0.2 + 0.6 * chance), max(3, math.ceil(-math.log10((high - low) / 5))))
 
 
-def keep_if_outdated(earlier: Key, dealt: Key, folder: Path) -> None:
-    """Sheets may already be with their students, so copy their key aside if the new one does not fit them all."""
-    current = {student.stem: student for student in dealt.students if dealt.sheet.chapter == earlier.sheet.chapter}
-    changed = [old.name for old in earlier.students if not _is_same(old, current.get(old.stem), dealt.sheet)]
-    if changed:
-        place = next(place for n in itertools.count(1) if not (place := folder / "earlier" / str(n)).exists())
-        kept = (name for name in (RECORD, "key.csv", "key.html", "marks.csv") if (folder / name).is_file())
-        write(place, {name: (folder / name).read_bytes() for name in kept})
-        message = (
-            f"{len(changed)} of the earlier sheets changed or went: {listed(changed, 3)}. Their key is in {place}."
-        )
-        warnings.warn(message, stacklevel=3)
-
-
-def _is_same(old: Student, new: Student | None, sheet: Sheet) -> bool:
-    """Equal values can have other answers, if a file of trips was edited."""
-    if new is None or new.shown != old.shown:
-        return False
-    verdicts = sheet.judge({heading: str(answer) for heading, answer in new.answers.items()}, old.answers)
-    return set(verdicts.values()) <= {RIGHT}
-
-
 def load(folder: Path) -> Key | None:
     """The key in a class's folder. Where there is no record, key.csv and key.html give the same facts."""
     try:
         if not (path := folder / RECORD).is_file():
             return _from_table(path) if (path := folder / "key.csv").is_file() else None
-        record = json.loads(path.read_bytes())
-        if record["format"] != FORMAT:
-            raise ValueError(f"It has format {record['format']}, and this mixedav reads {FORMAT}. Upgrade mixedav.")
+        record = read_record(path, FORMAT)
         return Key(Sheet(record["chapter"]), record["seed"], [Student(**student) for student in record["students"]])
     except (ValueError, LookupError, TypeError) as error:
         raise ValueError(f"Cannot read the key in {path}. Restore it, or use another folder. ({error})") from None
 
 
+def read_record(path: Path, version: int) -> Any:
+    """A record of the class or its marks, which must have this version."""
+    if (record := json.loads(path.read_bytes()))["format"] != version:
+        raise ValueError(f"It has format {record['format']}, and this mixedav reads {version}. Upgrade mixedav.")
+    return record
+
+
 def _from_table(path: Path) -> Key:
-    header, rows = roster.table(path, lambda cells: "page" in cells)
+    header, rows = read_csv(path, "page")
     fitting = (sheet for sheet in map(Sheet, chapters.SHEETS) if all(box.heading in header for box in sheet.boxes))
     if (sheet := next(fitting, None)) is None:
         raise ValueError("It lacks columns that mixedav class wrote.")
@@ -189,9 +182,8 @@ def _from_table(path: Path) -> Key:
     return Key(sheet, int(seed[1]) if seed else 0, [_student(row, sheet) for row in rows.values() if row["page"]])
 
 
-def _student(row: roster.Row, sheet: Sheet) -> Student:
-    row = {_GUARD.sub("", heading): _GUARD.sub("", cell) for heading, cell in row.items()}
-    details = {heading.removesuffix(_OWN): cell for heading, cell in row.items() if heading.endswith(_OWN)}
+def _student(row: Row, sheet: Sheet) -> Student:
+    details = {heading.removesuffix(OWN): cell for heading, cell in row.items() if heading.endswith(OWN)}
     cells = {name: row[name] for name in sheet.defaults if row.get(name, "none") != "none"}
     file = {"file": cells.pop("file")} if "file" in cells else {}  # It is only a name, which no check would pass.
     values = dict.fromkeys(sheet.defaults) | file | roster.values_in(cells)

@@ -1,75 +1,21 @@
-"""The students, from a table as a lecturer saves it or a course site exports it, and how to know one again."""
+"""The students, from a table as a lecturer saves it or a course site exports it."""
 
 import difflib
 import re
-import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from mixedav_book.parameters import PARAMETERS, READING, Values, checked, find, spelled
+from mixedav_book.classroom.students import Row, Student, means, name_in, words
+from mixedav_book.parameters import PARAMETERS, READING, Values, checked, find
 from mixedav_trips.rows import read_rows
 
-Row = dict[str, str]  # Cells by their headings.
-
-# Each way to head the names, as the columns that are joined, in order of preference. A form may number a heading.
-_NAMES = (
-    (r"((what is )?your )?(full|user full|students?)? ?names? ?\d?",),
-    (r"(first|given|fore) ?names?", r"(last|family|sur) ?names?"),
-    (r"students?",),
-)
-_IDENTIFIER = r"(?!.*(group|team|room|seat|section|course|class)).*(id|number|\bno|mail|login|user ?name)\b.*"
-# What course sites and spreadsheets put among the students.
-_NOT_A_STUDENT = (
-    r"points possible|manual posting|muted|student test|test student|.*previewuser.*|(\d+ )?students( \d+)?"
-    r"|((grand|class|overall) )?(totals?|count|average|mean|number)( (\d+|number|of|students?|rows|enrol\w*))*"
-    r"|(generated|exported|printed|downloaded) .*\d.*"
-)
 _GREEK = {"β": "beta", "ξ": "xi", "ω": "omega"}
 _DECIMAL_COMMA = r"(?![1-9]\d*,\d{3}$)\d+,\d+"  # 1,000 could be a thousand.
-
-
-@dataclass
-class Student:
-    """A row of a roster, with the `values` that it gives; or of a key, with all of them, the answers and the files."""
-
-    name: str
-    details: Row
-    values: Values = field(default_factory=dict)
-    answers: Values = field(default_factory=dict)
-    stem: str = ""
-
-    @property
-    def shown(self) -> dict[str, str]:
-        """The values that their sheet shows, as text."""
-        return spelled(used(self.values))
-
-    def likeness(self, others: list["Student"]) -> Iterator[tuple[tuple[bool, int, bool], "Student"]]:
-        """Those of the `others` who may be this student, each after a rank that is greater for a surer match.
-
-        An id alone is no proof if several have it, like a tutor's email, or if it is short, like a row's number.
-        """
-        owners = Counter(identifier for other in others for identifier in other._ids)
-        for other in others:
-            same_words, shared = self._words == other._words, self._ids & other._ids
-            if same_words or any(len(identifier) > 3 and owners[identifier] == 1 for identifier in shared):
-                yield (same_words, len(shared), self.name == other.name), other
-
-    @cached_property
-    def _words(self) -> list[str]:
-        return sorted(words(self.name).split()) or [self.name]
-
-    @cached_property
-    def _ids(self) -> set[str]:
-        """Without the zeros that a spreadsheet adds to a number, or takes from it."""
-        cells = (cell for heading, cell in self.details.items() if re.fullmatch(_IDENTIFIER, words(heading)))
-        return {re.sub(r"^0+|[.,]0+$", "", cell.casefold()) for cell in cells if words(cell)}
 
 
 def read(path: Path, parameters: Collection[str], common: Values, encoding: str | None) -> dict[int, Student]:
@@ -79,15 +25,14 @@ def read(path: Path, parameters: Collection[str], common: Values, encoding: str 
         raise ValueError(f"{path.name} has no column of names. Head one 'name', or two 'first name' and 'last name'.")
     if twice := [word for word, times in Counter(filter(None, map(_parameter, header))).items() if times > 1]:
         raise ValueError(f"{path.name} has two columns called {twice[0]}. Remove or rename one.")
-    students, problems = {}, []
+    students: dict[int, Student] = {}
+    problems = []
     for number, row in rows.items():
-        # A footer can have its label in the first column, and nothing or a number under the names.
-        label = name_in(row) if name_in(row).strip("0123456789.") else next(filter(None, row.values()), "")
-        if list(row.values()) == header or re.fullmatch(_NOT_A_STUDENT, words(label)):
-            warnings.warn(f"Row {number} of {path.name}, {label!r}, is no student, and is left out.", stacklevel=2)
-            continue
         try:
-            students[number] = _student(row, parameters, common, path.parent)
+            if reason := _why_no_student(row, header):
+                warnings.warn(f"Row {number} of {path.name}, {reason}, and is left out.", stacklevel=2)
+            else:
+                _enrol(number, _student(row, parameters, common, path.parent), students)
         except ValueError as error:
             problems.append(f"Row {number}: {error}")
     if problems:
@@ -98,8 +43,33 @@ def read(path: Path, parameters: Collection[str], common: Values, encoding: str 
         if _parameter(heading) in PARAMETERS:
             warnings.warn(f"This sheet does not use {heading}. It has {', '.join(parameters)}.", stacklevel=2)
         elif meant := _meant(heading, [student.details[heading] for student in students.values()], parameters):
-            raise ValueError(f"{path.name} has a column {heading!r}: did you mean {meant}? If not, rename it.")
+            if len(words(heading).split()) <= 2:  # A longer heading may be the title of a gradebook's task.
+                raise ValueError(f"{path.name} has a column {heading!r}: did you mean {meant}? If not, rename it.")
+            warnings.warn(f"The column {heading!r} does not set {meant}. If it should, head it {meant}.", stacklevel=2)
     return students
+
+
+def _why_no_student(row: Row, header: list[str]) -> str | None:
+    """A clause that names the row. A footer can have its label in the first column, and a number under the names."""
+    label = name_in(row) if name_in(row).strip("0123456789.") else next(filter(None, row.values()), "")
+    for heading, cell in row.items():
+        if means("headings.role", heading) and means("cells.not_enrolled", cell):
+            return f"{label!r}, has the {heading} {cell!r}"
+    return f"{label!r}, is no student" if list(row.values()) == header or means("cells.no_student", label) else None
+
+
+def _enrol(number: int, student: Student, students: dict[int, Student]) -> None:
+    """Add a row's student, unless an earlier row has that name and most of those ids, as another section would."""
+    for earlier, other in ((row, other) for row, other in students.items() if other.names & student.names):
+        if len(student.ids.keys() & other.ids.keys()) > len(student.ids) / 2:
+            if student.values != other.values:
+                raise ValueError(f"{student} is in row {earlier} too, with other values.")
+            warnings.warn(f"Rows {earlier} and {number} are both {student}, who gets one sheet.", stacklevel=2)
+            return
+        if not student.ids:
+            warnings.warn(f"Rows {earlier} and {number} are both {student}, and get a sheet each.", stacklevel=2)
+            break
+    students[number] = student
 
 
 def _student(row: Row, parameters: Collection[str], common: Values, folder: Path) -> Student:
@@ -126,11 +96,6 @@ def _meant(heading: str, cells: list[str], parameters: Collection[str]) -> str |
     return None
 
 
-def used(values: Values) -> Values:
-    """The values, without options that are unset or off."""
-    return {name: value for name, value in values.items() if value is not None and value is not False}
-
-
 def values_in(cells: Row) -> Values:
     """Checked values, from cells that may have a decimal comma."""
     decimals = (name for name, cell in cells.items() if name != "hours" and re.fullmatch(_DECIMAL_COMMA, cell))
@@ -138,11 +103,15 @@ def values_in(cells: Row) -> Values:
 
 
 def table(path: Path, is_header: Callable[..., Any], encoding: str | None = None) -> tuple[list[str], dict[int, Row]]:
-    """The first row that `is_header`, and the rows below it by number. A cell with no heading has the heading ""."""
+    """The first row that `is_header`, and the rows below it by number.
+
+    A cell with no heading has the heading "", and a repeated heading is numbered.
+    """
     rows = iter(read_rows(path, encoding=encoding))
     header = next((cells for _, cells in rows if is_header(cells)), [])
-    blank = dict.fromkeys(filter(None, header), "")
-    pairs = ((number, zip_longest(header, cells, fillvalue="")) for number, cells in rows)
+    headings = [f"{h} ({header[:i].count(h) + 1})" if h and h in header[:i] else h for i, h in enumerate(header)]
+    blank = dict.fromkeys(filter(None, headings), "")
+    pairs = ((number, zip_longest(headings, cells, fillvalue="")) for number, cells in rows)
     return header, {number: blank | {heading: cell for heading, cell in row if cell} for number, row in pairs}
 
 
@@ -150,21 +119,6 @@ def require_headed(row: Row) -> None:
     """Refuse a row whose cells may have slipped to the right."""
     if "" in row:
         raise ValueError(f"{row['']!r:.80} is in a column with no heading. A value with a comma in it needs quotes.")
-
-
-def name_in(row: Row) -> str:
-    """The name in a row, if it has one. A form can have a column of its own for names, and leave it empty."""
-    for patterns in _NAMES:
-        parts = [[cell for heading, cell in row.items() if re.fullmatch(part, words(heading))] for part in patterns]
-        if all(parts) and (name := " ".join(next(filter(None, cells), "") for cells in parts).split()):
-            return unicodedata.normalize("NFC", " ".join(name))
-    return ""
-
-
-def words(text: str) -> str:
-    """The words alone, in lower case and without the accents of Latin letters."""
-    plain = re.sub("[\u0300-\u036f]|['’]s\\b", "", unicodedata.normalize("NFKD", text.casefold()))
-    return " ".join("".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in plain).split())
 
 
 def _parameter(heading: str) -> str:

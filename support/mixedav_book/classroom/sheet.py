@@ -3,6 +3,8 @@
 One code cell has no tag: the starter code. Each `exercise` is followed by its `boxes`, a literal dictionary of `Box`es.
 Cells tagged `solution` never reach a student. The first of them that is code sets `band`, and together they fill the
 dictionary `answers`. A sheet draws nothing, so it runs in this process: a kernel would take longer to start.
+
+A line of starter code that ends in `# if NAME` is shown, like the parameter NAME itself, only where that is set.
 """
 
 import ast
@@ -19,18 +21,13 @@ import jupytext
 
 from mixedav.solvers import NotOptimalWarning
 from mixedav_book import chapters
-from mixedav_book.classroom.roster import used, words
+from mixedav_book.classroom.students import VOCABULARY, means, used, words
 from mixedav_book.parameters import Values, checked
 
 RIGHT, WRONG, BLANK, UNREAD = "right", "wrong", "blank", "not read"
 
 _DIGITS_SHOWN = 1e-5  # The library prints six significant digits, and a student may copy those.
-_REGIMES = {
-    "mixed": r"(a )?(mix|mixed|both)( fleets?)?|avs? (and )?(driver|hv)s?|(driver|hv)s? (and )?avs?",
-    "av-only": r"(only )?avs?( only| alone)?",
-    "hv-only": r"(only )?(hv|driver|human)s?( only| alone)?",
-    "none": r"none|neither|nobody",
-}
+_IF = "  # if "
 
 
 class Box(NamedTuple):
@@ -103,14 +100,15 @@ class Sheet:
         return {box.heading: box.judge(typed.get(box.heading, ""), answers[box.heading]) for box in counted}
 
     def parts_for(self, values: Values) -> list[Part]:
-        """The parts with these values. One that is not `used` goes, with each line of starter code that names it."""
-        parts, unused = [], values.keys() - used(values).keys()
+        """The parts with these values, without the lines of starter code that are for other ones."""
+        conditions = {line.partition(_IF)[2] for part in self._code for line in part.source.splitlines()}
+        parts, hidden = [], conditions & (values.keys() - used(values).keys())
         for part in self.parts:
             lines = part.source.splitlines()
             if part.tag == "parameters":
-                lines = [f"{name} = {value!r}" for name, value in used(values).items()]
+                lines = [f"{name} = {value!r}" for name, value in values.items() if name not in hidden]
             elif part.is_code and not part.tag:
-                lines = [line for line in lines if unused.isdisjoint(re.findall(r"(?<![.\w])\w+", line))]
+                lines = [code for code, _, name in (line.partition(_IF) for line in lines) if name not in hidden]
             parts.append(part._replace(source="\n".join(lines)))
         return parts
 
@@ -136,8 +134,10 @@ def _decimals(text: str) -> list[float]:
 
 def _judge_text(typed: str, right: str) -> str:
     """A word that names no regime, or that nearly spells the right name, is left to the lecturer."""
-    if right in _REGIMES:
-        meant = [regime for regime, pattern in _REGIMES.items() if re.fullmatch(pattern, typed)]
+    if right in VOCABULARY["regimes"]:
+        kinds = {next((k for k in VOCABULARY["fleets"] if means(f"fleets.{k}", w)), "other") for w in typed.split()}
+        said = " ".join(sorted(kinds - {"filler"}))
+        meant = [regime for regime, names in VOCABULARY["regimes"].items() if said in names]
         return RIGHT if right in meant else WRONG if meant else UNREAD
     if typed == words(right):
         return RIGHT

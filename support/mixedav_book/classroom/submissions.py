@@ -1,18 +1,20 @@
-"""What students handed in, and its marks: saved files, folders and zips of them, and a web form's table."""
+"""What students handed in: saved files, folders and zips of them, and a web form's table."""
 
+import glob
 import json
+import os
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from mixedav_book.classroom import roster
+from mixedav_book.classroom import form
 from mixedav_book.classroom.key import Key
-from mixedav_book.classroom.roster import Row, Student, words
-from mixedav_book.classroom.sheet import RIGHT, UNREAD
+from mixedav_book.classroom.marks import Problems, Submission
 
 FORMAT = 1  # of a saved file
 LARGEST = 5_000_000  # bytes in one file
@@ -20,66 +22,44 @@ _CLUTTER = ("._", ".DS_Store", ".ipynb_checkpoints", "__MACOSX", "Thumbs.db", "d
 _DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}  # A workbook or a text document is a zip too.
 
 
-@dataclass
-class Submission:
-    """A student's `typed` answers and `working`, by heading, with the time when they were `saved` if it is known."""
-
-    student: Student
-    source: str = ""  # Empty if they handed in nothing.
-    typed: Row = field(default_factory=dict)
-    working: Row = field(default_factory=dict)
-    saved: str = ""
-    verdicts: Row = field(default_factory=dict)
-
-    @property
-    def score(self) -> int | str:
-        """A point for each right answer, or a blank."""
-        return list(self.verdicts.values()).count(RIGHT) if self.source else ""
-
-    @property
-    def row(self) -> dict[str, Any]:
-        """Their row of marks.csv."""
-        ours = {"score": self.score, "out of": len(self.verdicts)}
-        own = {f"{name} (roster)" if name in ours else name: cell for name, cell in self.student.details.items()}
-        return {"name": self.student.name, **own, **ours}
+def collect(paths: Sequence[Path], key: Key, problems: Problems) -> Iterator[Submission]:
+    """Every submission at `paths`. A table speaks for the whole class, so among students' files it is not read."""
+    on_disk = {file.resolve(): file for path in paths for file in _files(path)}
+    is_among_others = cache(partial(_was_given_whole, given=on_disk))
+    for path in on_disk.values():
+        files = _unpacked(path.as_posix(), partial(path.open, "rb"), 2)
+        first_two = list(islice(files, 2))
+        for name, content in chain(first_two, files):
+            try:
+                if isinstance(content, Exception):
+                    raise ValueError(f"It is damaged or locked: {content}")
+                if len(content) > LARGEST:
+                    raise ValueError(f"It is larger than {LARGEST // 10**6} MB.")
+                if b"{" in content[:8] or len(first_two) > 1 or is_among_others(path.absolute().parent):
+                    yield _saved(name, content, key)
+                else:
+                    yield from form.read(content, name, key, problems)
+            except ValueError as error:
+                problems.unmarked.append(f"{name} is not marked. {error}")
 
 
-def mark(paths: Sequence[Path], key: Key) -> tuple[list[Submission], list[str]]:
-    """Every student's last submission with its verdicts, and printable sentences on what the lecturer must check."""
-    problems: list[str] = []
-    marks, found = [], [each for path in dict.fromkeys(paths) for each in _collect(path, key, problems)]
-    for student in key.students:
-        own = sorted((each for each in found if each.student is student), key=lambda each: each.saved)
-        if len(own) > 1:
-            sources = "; ".join(each.source for each in own)
-            problems.append(f"{student.name} handed in more than once: {sources}. The last of these is marked.")
-        marks.append(last := own[-1] if own else Submission(student))
-        last.verdicts = key.sheet.judge(last.typed, student.answers)
-        for heading in (heading for heading, verdict in last.verdicts.items() if verdict == UNREAD):
-            answer = f"{last.typed[heading]!r:.80} for {heading!r}, where the key has {student.answers[heading]}"
-            problems.append(f"{student.name} wrote {answer}. It cannot be read, and has no point yet.")
-    return marks, ["".join(letter if letter.isprintable() else " " for letter in problem) for problem in problems]
-
-
-def _collect(path: Path, key: Key, problems: list[str]) -> Iterator[Submission]:
-    """A table speaks for the whole class, so it must be alone at `path`: among students' files it could be anyone's."""
-    if not path.exists():
+def _files(path: Path) -> list[Path]:
+    """The files that a path stands for. Windows leaves it to us to expand `*.json`."""
+    if not (places := [path] if os.path.exists(path) else sorted(map(Path, glob.glob(str(path))))):  # noqa: PTH110, PTH207
         raise ValueError(f"{path} does not exist. Give saved answers, a folder or a zip of them, or a table.")
-    on_disk = (file for file in [path, *sorted(path.rglob("*"))] if file.is_file())
-    files = chain.from_iterable(_unpacked(file.as_posix(), partial(file.open, "rb"), 2) for file in on_disk)
-    first_two = list(islice(files, 2))
-    for name, content in chain(first_two, files):
-        try:
-            if isinstance(content, Exception):
-                raise ValueError(f"It is damaged or locked: {content}")
-            if len(content) > LARGEST:
-                raise ValueError(f"It is larger than {LARGEST // 10**6} MB.")
-            if len(first_two) == 1 and b"{" not in content[:8]:
-                yield from _rows(path, key, problems)
-            else:
-                yield _saved(name, content, key)
-        except ValueError as error:
-            problems.append(f"{name} is not marked. {error}")
+    return [file for place in places for file in [place, *sorted(place.rglob("*"))] if _counts(file)]
+
+
+def _counts(path: Path) -> bool:
+    return path.is_file() and not any(part.startswith(_CLUTTER) for part in path.parts)
+
+
+def _was_given_whole(folder: Path, given: Collection[Path]) -> bool:
+    """Whether the nearest folder with several files had them all given, as they are by `folder` and by `folder/*`."""
+    files = filter(_counts, folder.rglob("[!.]*"))
+    if len(first_two := list(islice(files, 2))) < 2:
+        return len(given) > 1 and folder != folder.parent and _was_given_whole(folder.parent, given)
+    return all(file.resolve() in given for file in chain(first_two, files))
 
 
 def _unpacked(name: str, opened: Callable[[], Any], depth: int) -> Iterator[tuple[str, bytes | Exception]]:
@@ -92,7 +72,8 @@ def _unpacked(name: str, opened: Callable[[], Any], depth: int) -> Iterator[tupl
             archive = zipfile.ZipFile(stream) if depth and content.startswith(b"PK\3\4") else None
             if archive and _DOCUMENT_PARTS.isdisjoint(archive.namelist()):
                 for member in archive.infolist():
-                    yield from _unpacked(f"{name}/{member.filename}", partial(archive.open, member), depth - 1)
+                    inner = member.filename.replace("\\", "/")  # as some programs for Windows write it
+                    yield from _unpacked(f"{name}/{inner}", partial(archive.open, member), depth - 1)
             else:
                 yield name, content
     except Exception as error:  # Each method of compression has errors of its own.
@@ -103,10 +84,11 @@ def _saved(name: str, content: bytes, key: Key) -> Submission:
     try:
         file = json.loads(content)
         version, chapter, stem, values, whose = (file[at] for at in ("format", "chapter", "sheet", "values", "name"))
-        typed = {heading: str(text) for heading, text in file["answers"].items() if text is not None}
+        answers = ((box.heading, file["answers"].get(box.heading)) for box in key.sheet.boxes)
+        typed = {heading: str(text) for heading, text in answers if text not in (None, "")}
         working = {heading: str(text) for heading, text in file["working"].items() if text}
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise ValueError("It is damaged, or is not the file that a sheet saves.") from None
+        raise ValueError("It is damaged, or is not the file that a sheet saves. Give a table alone.") from None
     student = next((student for student in key.students if student.stem == stem), None)
     if version != FORMAT:
         raise ValueError(f"It has format {version!r:.20}, but this mixedav reads format {FORMAT}. Upgrade mixedav.")
@@ -116,36 +98,7 @@ def _saved(name: str, content: bytes, key: Key) -> Submission:
         raise ValueError(f"It is from {whose!r:.80}, whose sheet is not in this class.")
     if values != student.shown:
         raise ValueError(f"It is from {student.name}, but for a sheet with other values, such as another week's.")
-    return Submission(student, name, typed, working, str(file.get("saved", "")))
-
-
-def _rows(path: Path, key: Key, problems: list[str]) -> Iterator[Submission]:
-    headings = {words(box.heading): box.heading for box in key.sheet.boxes}
-    header, rows = roster.table(path, lambda cells: headings.keys() & set(map(words, cells)))
-    if not roster.name_in({cell: cell for cell in header}):
-        raise ValueError(f"It is not saved answers, nor a table with columns 'name' and {min(headings.values())!r}.")
-    for word, heading in headings.items():
-        if (times := list(map(words, header)).count(word)) > 1:
-            raise ValueError(f"It has {times} columns called {heading!r}. Keep one.")
-        if not times:
-            problems.append(f"{path} has no column {heading!r}, so that answer is blank.")
-    for number, row in rows.items():
-        sender = Student(roster.name_in(row), row)
-        typed = {headings[words(heading)]: cell for heading, cell in row.items() if cell and words(heading) in headings}
-        working = {heading: cell for heading, cell in row.items() if cell and "working" in words(heading)}
-        try:
-            roster.require_headed(row)
-            if typed or working:
-                yield Submission(_whose(sender, key), f"row {number} of {path}", typed, working)
-        except ValueError as error:
-            problems.append(f"Row {number} of {path}, {sender.name!r:.80}, is not marked. {error}")
-
-
-def _whose(sender: Student, key: Key) -> Student:
-    if not (alike := list(sender.likeness(key.students))):
-        raise ValueError("No one in this class has that name.")
-    best = [student for like, student in alike if like == max(like for like, _ in alike)]
-    best = [student for student in best if sender.details.get("page") == f"{student.stem}.html"] or best
-    if len(best) > 1:
-        raise ValueError("Several students have that name. Add a column of the roster's ids, or the key's 'page'.")
-    return best[0]
+    with suppress(ValueError, OverflowError, OSError):
+        saved = datetime.fromisoformat(str(file.get("saved"))).astimezone()
+        return Submission(student, name, typed, working, f"{saved:%Y-%m-%d %H:%M:%S %Z}", saved.timestamp())
+    return Submission(student, name, typed, working)

@@ -32,10 +32,27 @@
     }
   }
 
+  /** @type {Map<Field, string>} What this tab last saw in the store. */
+  const seen = new Map();
+
+  /** Take over what was typed in another tab, so that this one neither overwrites it nor saves without it. */
+  function catchUp() {
+    withStore((store) => {
+      for (const field of [...boxes, ...workings]) {
+        const stored = store.getItem(place(field));
+        if (stored !== null && stored !== seen.get(field)) {
+          field.value = stored;
+          seen.set(field, stored);
+        }
+      }
+    });
+  }
+
   /** @param {Field[]} fields */
   const typed = (fields) => Object.fromEntries(fields.map((field) => [field.name, field.value.trim()]));
 
   function save() {
+    catchUp();
     const record = { ...whose, saved: new Date().toISOString(), answers: typed(boxes), working: typed(workings) };
     const link = document.createElement("a");
     link.href = URL.createObjectURL(new Blob([JSON.stringify(record, null, 1)], { type: "application/json" }));
@@ -46,14 +63,16 @@
   }
 
   for (const field of [...boxes, ...workings]) {
-    withStore((store) => {
-      field.value = store.getItem(place(field)) ?? "";
-    });
     field.addEventListener("input", () => {
       element("status").textContent = "";
-      withStore((store) => store.setItem(place(field), field.value));
+      withStore((store) => {
+        store.setItem(place(field), field.value);
+        seen.set(field, field.value);
+      });
     });
   }
+  catchUp();
+  for (const event of ["storage", "focus", "focusin", "pageshow"]) window.addEventListener(event, catchUp);
   form.addEventListener("submit", (event) => event.preventDefault());
   element("save").addEventListener("click", save);
 })();
