@@ -12,20 +12,23 @@ MAX_ZONES = 5000
 
 
 class ReadError(ValueError):
-    """A table that cannot be read."""
+    """A table that cannot be read. It has a `file` once its message names one."""
 
-    file: str | None = None  # once the message names it
+    def __init__(self, message: str, file: str | None = None) -> None:
+        super().__init__(message)
+        self.file = file
 
 
 class OptionError(ReadError):
-    """The remedy is to give, change or leave out a reading option, such as `origin` or `sheet`."""
+    """The remedy is to give a reading option, such as `origin` or `sheet`."""
 
 
-def require_size(n: int, *, so_far: bool = False, remedy: str = "Group them into larger zones.") -> None:
+def require_size(n: int, *, so_far: bool = False, can_group: bool = False) -> None:
     """Refuse a network too large for dense linear algebra. Call it before making an n × n array."""
     if n > MAX_ZONES:
         found = f"{n:,} zones so far" if so_far else f"{n:,} zones"
-        raise ValueError(f"Found {found}, but the limit is {MAX_ZONES:,}. {remedy}")
+        remedy = "Give zones=N to group them." if can_group else "Group them into larger zones."
+        raise (OptionError if can_group else ValueError)(f"Found {found}, but the limit is {MAX_ZONES:,}. {remedy}")
 
 
 def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:

@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from mixedav_trips import guess, minutes, rows
-from mixedav_trips.common import Array, require_size
+from mixedav_trips.common import Array, OptionError, require_size
 from mixedav_trips.description import Long, Matrix, Options
 from mixedav_trips.guess.times import with_order
 from mixedav_trips.labels import listed
@@ -30,13 +30,12 @@ def network(path: Tables, options: Options) -> tuple[Array, list[str], list[str]
     longs = [table for table in found if isinstance(table, Long)]
     with naming(_name(found), found[0].table.report):
         if options.zones and not (longs and longs[0].has_coordinates):
-            raise ValueError(
+            raise OptionError(
                 f"zones is {options.zones}, but the trips have no coordinates to group them by. Leave zones out, or "
                 "give origin= and destination=, each as (longitude, latitude)."
             )
         if longs:
-            remedy = "Give zones=N to group them." if longs[0].has_coordinates else "Group them into larger zones."
-            limit = partial(require_size, remedy=remedy)
+            limit = partial(require_size, can_group=longs[0].has_coordinates)
             zoning = Nearest(longs, options.zones) if options.zones else Named(longs, limit)
             trips, labels = long.added_up(longs, zoning, report)
         else:

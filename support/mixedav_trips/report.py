@@ -12,7 +12,7 @@ from zipfile import BadZipFile
 
 from pyarrow import ArrowInvalid
 
-from mixedav_trips.common import quantity
+from mixedav_trips.common import OptionError, ReadError, quantity
 from mixedav_trips.labels import listed
 
 USE_PANDAS = "load the table with pandas, and pass the DataFrame"
@@ -20,7 +20,7 @@ USE_PANDAS = "load the table with pandas, and pass the DataFrame"
 _DAMAGE = (OSError, EOFError, UnicodeError, NotImplementedError, BadZipFile, zlib.error, LZMAError, ArrowInvalid)
 
 
-class NoTimesError(ValueError):
+class NoTimesError(OptionError):
     """A trip table that does not say when its trips start and end, so that it cannot describe a day."""
 
 
@@ -47,17 +47,17 @@ class Report(dict[str, bool]):
 
 @contextmanager
 def naming(file: str, report: Report | None = None) -> Iterator[None]:
-    """Turn any failure to read into a ValueError that names `file`, with the doubts so far, which may be the cause."""
+    """Turn any failure to read into a ReadError that names `file`, with the doubts so far, which may be the cause."""
     try:
         yield
     except _DAMAGE as error:
         cause = "is not readable" if isinstance(error, PermissionError) else "is damaged, cut short or unsupported"
-        raise ValueError(f"Cannot read {file}. The file {cause}: {error}") from error
+        raise ReadError(f"Cannot read {file}. The file {cause}: {error}", file=file) from error
     except ValueError as error:
-        if str(error).startswith("Cannot read "):
+        if isinstance(error, ReadError) and error.file:
             raise
-        kind = NoTimesError if isinstance(error, NoTimesError) else ValueError
-        raise kind(" ".join([f"Cannot read {file}. {error}", *(report.alarms if report else ())])) from None
+        kind = type(error) if isinstance(error, ReadError) else ReadError
+        raise kind(" ".join([f"Cannot read {file}. {error}", *(report.alarms if report else ())]), file=file) from None
 
 
 def counted(number: float, noun: str) -> str:

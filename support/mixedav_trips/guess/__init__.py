@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 
 from mixedav_trips import clock
+from mixedav_trips.common import OptionError
 from mixedav_trips.description import Column, Long, Matrix, Options, Place
 from mixedav_trips.guess import count, ends, layout, times
 from mixedav_trips.guess.columns import Sample, sampled
@@ -43,7 +44,7 @@ def _only_sheet(tables: list[Table], options: Options) -> Table:
                 tables = list(filter(is_better, tables)) or tables
     if len(tables) > 1 and (tables[0].kind or tables[0].head):
         kind, names = "matrices" if tables[0].kind else "sheets", listed(table.sheet for table in tables)
-        raise ValueError(f"The file has several tables. Choose one of the {kind} {names} with sheet=.")
+        raise OptionError(f"The file has several tables. Choose one of the {kind} {names} with sheet=.")
     return tables[0]
 
 
@@ -61,7 +62,7 @@ def _of_table(table: Table, options: Options, with_times: bool) -> Long | Matrix
     columns = sampled(table, after, found.titles)
     if found.last < 0 and None in options.ends.values():
         alike = " or ".join(f"origin={a.title}, destination={b.title}" for a, b in ends.alike_pairs(columns))
-        raise ValueError(
+        raise OptionError(
             f"Found no names of columns: the table starts with {listed(table.head[0])}. Add a header row, or give the "
             f"columns' positions from 1 as origin=, destination= and count={f', such as {alike}' if alike else ''}. "
             "If the table is a matrix, give origin='rows'."

@@ -12,6 +12,7 @@ from itertools import chain
 import numpy as np
 
 from mixedav_trips import cells, clock
+from mixedav_trips.common import OptionError
 from mixedav_trips.description import Long
 from mixedav_trips.guess import times
 from mixedav_trips.guess.columns import Sample, chosen, further_down, titles
@@ -72,7 +73,7 @@ class _Guess:
 
     def column(self) -> Sample | None:
         if self.plain[1:]:
-            raise ValueError(f"{self.unclear} {_REMEDY}")
+            raise OptionError(f"{self.unclear} {_REMEDY}")
         if self.plain:  # A name such as "trips" settles it, but a weight may be a parcel's.
             (column,) = self.plain
             is_load = column.name.has("weight") and (self.rows_repeat or self.have_own_times)
@@ -80,7 +81,7 @@ class _Guess:
         if not self.are_single_trips:
             return self._of_likely() if self.likely else self._of_unlikely()
         if any(column.name.has("count", "weight") for column in self.likely):
-            raise ValueError(f"{self.unclear} {_REMEDY}")
+            raise OptionError(f"{self.unclear} {_REMEDY}")
         return None
 
     def _of_likely(self) -> Sample | None:
@@ -93,7 +94,7 @@ class _Guess:
             return self._take(None, in_doubt=True)
         column, is_named = self.likely[0], self.likely[0].name.has("count")
         if self.likely[1:] or (self.rows_repeat and not is_named):
-            raise ValueError(f"{self.unclear} {_REMEDY}")
+            raise OptionError(f"{self.unclear} {_REMEDY}")
         is_borne_out = (self.has_three_columns or self.cover_pairs or _is_many(column)) and not self.pairs_repeat
         has_rival = self.odd or (self.unlikely and not column.name.is_known)
         return self._take(column, in_doubt=self.rows_repeat or not (is_named or (is_borne_out and not has_rival)))

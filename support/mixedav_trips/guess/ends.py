@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixedav_trips import cells, clock, vocabulary
+from mixedav_trips.common import OptionError
 from mixedav_trips.description import Long, Options, Place
 from mixedav_trips.guess.columns import Sample, chosen, parts, titles
 from mixedav_trips.labels import key
@@ -110,13 +111,13 @@ def placed(long: Long, columns: list[Sample], options: Options) -> Long:
     are_points = any(len(side) == 2 or side[0].mostly(_POINT) for side in given if side)
     points = _points(columns, given if are_points else [[], []], report if options.zones else Report())
     if are_points and not points:
-        raise ValueError("Only one end has coordinates. Give both origin= and destination= as (longitude, latitude).")
+        raise OptionError("Only one end has coordinates. Give both origin= and destination= as (longitude, latitude).")
     if points and options.zones:
         is_reversed = not are_points and any(column.name.end == "destination" for column in given[0])
         return replace(long, ends=points[::-1] if is_reversed else points, has_coordinates=True)
     sure = [pair for pair in _named(columns, [[], []]) if pair.is_sure]
     if are_points or (points and not any(given) and not sure):
-        raise ValueError(
+        raise OptionError(
             f"The trips have coordinates ({points[0]}), but no zones. Coordinates are not zones. Give zones=N to group "
             "them into N zones, or name zone columns with origin= and destination=."
         )
@@ -145,13 +146,13 @@ def _guessed(columns: list[Sample], given: list[list[Sample]], report: Report) -
         either_way = [*alike, *(Pair(b, a) for a, b in alike)]
         alike = [pair for pair in either_way if [pair.origin] == given[0] or [pair.destination] == given[1]]
     if not (candidates := list(dict.fromkeys(named + alike))):
-        raise ValueError(_none_found(columns))
+        raise OptionError(_none_found(columns))
     if any(pair.is_sure or any(given) for pair in named):
         pair, in_doubt = _by_names(named, [] if any(given) else alike)
     else:
         pair, in_doubt = _by_values(candidates), True
     if pair is None:
-        raise ValueError(f"The zones could be {_either(candidates)}. {_REMEDY}")
+        raise OptionError(f"The zones could be {_either(candidates)}. {_REMEDY}")
     if in_doubt:
         others = _either(other for other in candidates if other != pair) or "the other way round"
         report.doubt(f"Trips were taken to run from {pair}, but the names allow {others}. {_REMEDY}")

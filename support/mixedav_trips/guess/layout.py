@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mixedav_trips import clock, vocabulary
 from mixedav_trips.cells import BLANKS, MISSING, is_number
-from mixedav_trips.common import require_size
+from mixedav_trips.common import OptionError, require_size
 from mixedav_trips.description import Matrix, Options
 from mixedav_trips.guess.columns import parts
 from mixedav_trips.guess.ends import ends_named, is_lettered, zone_end
@@ -269,12 +269,12 @@ def oriented(matrix: Matrix, options: Options) -> Matrix:
     if said:
         return replace(matrix, origins=str(said.pop()))
     if _could_be_long(matrix):
-        raise ValueError(
+        raise OptionError(
             "The table could be a matrix or a long table. For a matrix, give origin='rows'. For a long table, give "
             "two of its columns as origin= and destination=."
         )
     if caption := _contrary_caption(matrix):
-        raise ValueError(
+        raise OptionError(
             f"The caption {caption!r} suggests that origins are in columns and destinations in rows. Give "
             "transpose=True if so, or origin='rows' if not."
         )

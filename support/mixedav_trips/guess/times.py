@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mixedav_trips import cells, clock
-from mixedav_trips.common import Array
+from mixedav_trips.common import Array, OptionError
 from mixedav_trips.description import Column, Duration, Long, Moment, Options, Times
 from mixedav_trips.guess.columns import Sample, chosen, further_down, titles
 from mixedav_trips.report import NoTimesError, Report
@@ -62,9 +62,10 @@ def with_order(longs: list[Long], dayfirst: bool | None, report: Report) -> list
     settled = []
     for long, date, own in zip(longs, dates, orders, strict=True):
         if len(own) == 2 and len(shown) != 1:
-            raise ValueError(
+            raise OptionError(
                 f"Cannot read {long.table.name}. The date {date!r} could have its day or its month first, and no "
-                "other date shows which. Give dayfirst=True if 01/02 is the first of February, or dayfirst=False."
+                "other date shows which. Give dayfirst=True if 01/02 is the first of February, or dayfirst=False.",
+                file=long.table.name,
             )
         settled.append(replace(long, times=replace(long.timing, dayfirst=any(own if len(own) == 1 else shown))))
     is_idle = not any(map(_numbered_dates, longs))

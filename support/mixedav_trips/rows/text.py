@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow
 
+from mixedav_trips.common import OptionError
 from mixedav_trips.rows.table import HEAD_ROWS, TAIL_ROWS, Row, Source, Table, block
 
 CHUNK_CHARACTERS = 4_000_000
@@ -124,7 +125,7 @@ class Text(Table):
         if text.isascii() or not _UNDECODED.search(text):
             return text
         if not self.may_guess:
-            raise ValueError(f"The text is not all {self.codec}. Give its code page with encoding=, or leave that out.")
+            raise OptionError(f"The text is not all {self.codec}. Give the right encoding=, or leave it out.")
         if self.guess is None:
             self.guess = _code_page(text)
             self.report.note(

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 
 from mixedav_trips import cells, minutes
 from mixedav_trips.clock import DAY
-from mixedav_trips.common import MAX_ZONES, Array
+from mixedav_trips.common import MAX_ZONES, Array, OptionError
 from mixedav_trips.description import Long
 from mixedav_trips.report import Report, counted
 from mixedav_trips.trips.long import stream
@@ -94,7 +94,7 @@ def sums(longs: list[Long], days: np.ndarray, zoning: Zoning, shape: tuple[int, 
         timed += counts[is_sound].sum()
         absurd += counts[~is_sound].sum()
     if absurd and not timed:
-        raise ValueError("No trip has a sound duration. Check the columns, or choose with start=, end= or duration=.")
+        raise OptionError("No trip has a sound duration. Check the columns, or choose with start=, end= or duration=.")
     if undated:
         report.note(f"Left out {counted(undated, 'trip')} with no start time that could be read.", alarm=True)
     if absurd:
@@ -131,9 +131,10 @@ def _starts(long: Long) -> pd.DataFrame:
         if len(text := text[~text.isin(cells.MISSING)]):
             unread, example = unread + len(text), example or f", such as {text.iloc[0]!r} in row {text.index[0]}"
     if rows.empty or unread > max(_HANDFUL, _MOST_UNREAD * (unread + rows.sum())):
-        raise ValueError(
+        raise OptionError(
             f"Cannot read {long.table.name}. The start of {counted(unread, 'trip')} in {start} cannot be read"
-            f"{example}. Check dayfirst, or write the times as 2024-01-31 08:15."
+            f"{example}. Check dayfirst, or write the times as 2024-01-31 08:15.",
+            file=long.table.name,
         )
     rows.index = pd.MultiIndex.from_arrays(np.divmod(rows.index.to_numpy(int), DAY))
     return rows.astype(np.int32).unstack(fill_value=0).reindex(columns=range(DAY), fill_value=0)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixedav_trips import totals, vocabulary
 from mixedav_trips.cells import Counts, is_number
-from mixedav_trips.common import Array, require_size
+from mixedav_trips.common import Array, OptionError, require_size
 from mixedav_trips.description import Matrix
 from mixedav_trips.labels import key, listed, natural_order, spelling
 from mixedav_trips.report import Report, counted
@@ -80,7 +80,7 @@ def _read(matrix: Matrix) -> pd.DataFrame:
     if blanks := int(frame.isna().to_numpy().sum()):
         report.note(f"Read {counted(blanks, 'blank cell')} as no trips.")
     if matrix.stub is None and frame.shape[0] != frame.shape[1]:
-        raise ValueError(
+        raise OptionError(
             f"The matrix has {counted(len(frame), 'row')} and {counted(frame.shape[1], 'column')}. "
             "Without row labels it must be square. If it is a long table, give origin= and destination=."
         )
