@@ -120,8 +120,6 @@ def test_an_error_cell_in_ods(tmp_path):
 
 
 def test_an_error_cell_in_xls():
-    """No declared library writes .xls, so these are the bare records: a sheet's opening, a truth value, an error."""
-    opening = struct.pack("<4H", 0x809, 16, 0x600, 0x10)
+    """No declared library writes .xls, so these are the bare records: a truth value, and an error."""
     truth, error = (struct.pack("<5H2B", 0x205, 8, 2, 1, 0, *value) for value in ((0, 0), (23, 1)))
-    data = opening + truth + opening + error
-    assert [list(sheets._in_xls(data, position)) for position in (0, 1)] == [[], [(2, 1, "#REF!")]]
+    assert [sheets._false_blanks(1, sheets._in_xls(record)) for record in (truth, error)] == [[], [(2, 1, "#REF!")]]
