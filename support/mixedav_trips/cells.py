@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 from mixedav_trips.common import Array
 from mixedav_trips.report import Report
 
-BLANKS = ("", "-", "–", "—", "NA", "NaN", "nan")  # in place of a count
-NULLS = {"", "-", "NULL", "null", "\\N", "NaN", "nan", "<NA>", "(blank)"}  # in place of a label, which NA may be
-NULLS |= {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
-MISSING = NULLS | {"None", "NA", "N/A", "NaT"}  # in place of anything else
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+NULLS = _ERRORS | {"", "-", "NULL", "null", "\\N", "NaN", "nan", "<NA>", "(blank)"}  # for a label, which NA may be
+MISSING = NULLS | {"None", "NA", "N/A", "n/a", "N.A.", "n.a.", "NaT", "–", "—"}  # in place of anything else
+BLANKS = MISSING - _ERRORS  # in place of a count, where an error may hide trips
 UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?0?\d{1,2})?"  # as a program writes a number
 TWO_NUMBERS = r"(?P<first>-?\d+\.\d+)(?:, ?| )(?P<second>-?\d+\.\d+)"
 
@@ -33,6 +33,11 @@ _ANY_NUMBER = re.compile("|".join(_NUMBER.values()))
 def is_number(text: str) -> bool:
     """Whether `text` is a number with either decimal mark."""
     return bool(_ANY_NUMBER.fullmatch(text))
+
+
+def are_units(row: Sequence[str]) -> bool:
+    """Whether a row has text, but neither a count nor a mark for a missing one."""
+    return any(row) and not any(is_number(cell) or cell in MISSING for cell in row if cell)
 
 
 def as_text(cells: pd.Series) -> pd.Series:

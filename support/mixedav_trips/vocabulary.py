@@ -2,7 +2,7 @@
 
 Each row of `vocabulary.csv` has a name or a part of one, its roles, and the publisher or the language that it comes
 from. Case, accents, punctuation and a plural's s do not matter, so "pu", "location" and "id" explain PULocationID and
-pu_location_id alike. To teach the readers a publisher, add rows.
+pu_location_id alike. book/trip_tables.md explains each role.
 """
 
 import csv
@@ -14,28 +14,6 @@ from importlib.resources import files
 
 ENDS = ("origin", "destination")
 UNITS = ("milliseconds", "seconds", "minutes", "hours")
-ROLES = {
-    "origin": "the end where a trip starts",
-    "destination": "the end where it stops",
-    "prefix": "an end only before another word, as in w_geocode",
-    "place": "a kind of zone",
-    "id": "a code",
-    "name": "a name in words",
-    "trip": "one trip, as in trip_id",
-    "count": "a number of trips",
-    "qualifier": "a word beside a count, as in num_trips",
-    "amount": "a number of something, which may be trips",
-    "weight": "the trips that a row stands for, or else a load",
-    "time": "a date or a time of day",
-    "duration": "how long a trip took",
-    **dict.fromkeys(UNITS, "a unit of duration"),
-    **dict.fromkeys(("latitude", "longitude"), "a coordinate"),
-    "axis": "a coordinate that need not be in degrees",
-    "measure": "money, distance, population and the like, which never count trips",
-    "attribute": "a fact about a trip or its rider, such as the hour",
-    "category": "a last word that makes a name that of a class, as in payment_type",
-    "filler": "a word that adds nothing",
-}
 _LONGEST_NAME = 80
 
 

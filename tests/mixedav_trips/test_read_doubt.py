@@ -1,8 +1,10 @@
 """The rule for doubt: another plausible reading gives a warning or an error, and an ordinary file gives neither."""
 
 import csv
+import re
 from importlib.resources import files
-from itertools import product
+from itertools import permutations, product
+from pathlib import Path
 
 import pytest
 from tables import flows, notes, read
@@ -104,6 +106,43 @@ def test_what_only_an_edit_can_settle(tmp_path, text, message, zones):
         assert read(tmp_path, text, **options).n == zones
 
 
+PAIRS = list(permutations(["Elm", "Fir", "Oak", "Yew"], 2))
+
+
+@pytest.mark.parametrize("name", ["Residents moved", "Number of residents", "Households relocating", "Einwohner"])
+@pytest.mark.parametrize(("title", "cell"), [("", ""), ("updated,", "2024-01-05 08:13,")])
+def test_people_who_move_are_counted(tmp_path, name, title, cell):
+    rows = "".join(f"{a},{b},{cell}{30 + 17 * i}\n" for i, (a, b) in enumerate(PAIRS))
+    assert read(tmp_path, f"from,to,{title}{name}\n{rows}").trips.sum() == 12 * 30 + 17 * 66
+
+
+@pytest.mark.parametrize(
+    ("name", "copies", "step"),
+    [
+        *product(["Residents moved", "num", "full_time"], [2], [0, 17]),
+        ("num", 1, 0),
+        ("Toll payers", 2, 17),
+        ("Residents of origin", 1, 17),
+    ],
+)
+def test_counting_rows_names_a_column_that_could_be_the_count(tmp_path, name, copies, step):
+    rows = "".join(f"{a},{b},2020,{step * i}\n" for i, (a, b) in enumerate(PAIRS * copies))
+    with pytest.warns(UserWarning, match=f"'{name}'. Each row was taken as one trip.*count="):
+        assert read(tmp_path, f"from,to,year,{name}\n{rows}").trips.sum() == 12 * copies
+
+
+def test_rows_with_ids_are_doubted_if_they_have_each_pair_once(tmp_path):
+    rows = "".join(f"t{i},{a},{b},{30 + 17 * i}\n" for i, (a, b) in enumerate(PAIRS))
+    with pytest.warns(UserWarning, match="'Residents moved'. Each row was taken as one trip"):
+        read(tmp_path, f"trip_id,from,to,Residents moved\n{rows}")
+
+
+@pytest.mark.parametrize(("name", "cell"), [("toll_usd", "{}.25"), ("fare", "{}0"), ("bikeid", "{}7"), ("num", "1")])
+def test_a_column_that_cannot_be_the_count_is_not_named(tmp_path, name, cell):
+    rows = "".join(f"{a},{b},{cell.format(i)}\n" for i, (a, b) in enumerate(PAIRS * 2))
+    assert name not in notes(read(tmp_path, f"from,to,{name}\n{rows}"))
+
+
 def test_a_hint_offers_only_columns_that_could_be_meant(tmp_path):
     with pytest.raises(ValueError, match=r"trips: 'day_flows', 'night_flows'\. "):
         read(tmp_path, "from,to,lat,lon,km,day_flows,night_flows\nA,B,41.5,9.1,3,5,6\n")
@@ -137,5 +176,8 @@ def test_each_word_of_the_vocabulary_has_one_row_known_roles_and_a_source():
     with files("mixedav_trips").joinpath("vocabulary.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert len({vocabulary.squashed(row["name"]) for row in rows}) == len(rows)
-    assert {role for row in rows for role in row["role"].split()} == set(vocabulary.ROLES)
+    manual = (Path(__file__).parents[2] / "book" / "trip_tables.md").read_text(encoding="utf-8")
+    table = manual.partition("| Role |")[2].partition("\n\n")[0]
+    explained = re.findall(r"`(\w+)`(?=.*\|.*\|)", table)  # in the first column
+    assert {role for row in rows for role in row["role"].split()} == set(explained)
     assert all(row["source"] for row in rows)

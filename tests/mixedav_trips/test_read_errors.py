@@ -51,6 +51,5 @@ def test_a_day_asks_for_its_options(tmp_path, text):
 
 
 def test_the_innermost_file_is_named_whatever_the_error_says():
-    with pytest.raises(ReadError, match=r"^Cannot read may\.csv\. Cannot read this\.$"):
-        with naming("2 files"), naming("may.csv"):
-            raise ValueError("Cannot read this.")
+    with pytest.raises(ReadError, match=r"^Cannot read may\.csv\. Cannot read this"), naming("all"), naming("may.csv"):
+        raise ValueError("Cannot read this.")

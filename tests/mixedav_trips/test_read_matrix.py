@@ -1,5 +1,7 @@
 """Wide matrices, from files and from DataFrames."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -146,7 +148,7 @@ def test_a_transit_report(tmp_path):
     ("text", "options", "message"),
     [
         (WIDE.replace("30", "-30"), {}, "Row 3, column 'A', has -30"),
-        (WIDE.replace("30", "n/a"), {}, "Row 3, column 'A', has 'n/a'"),
+        (WIDE.replace("30", "lost"), {}, "Row 3, column 'A', has 'lost'"),
         (WIDE + "a,1,1,1\n", {}, "'A' and 'a' are duplicates"),
         (WIDE + ",1,1,1\n", {}, "no label for its row 4"),
         (WIDE.replace("Café", "All"), {}, "'All' is named like a total"),
@@ -209,3 +211,44 @@ def test_margins_are_not_a_zone(name):
 def test_bad_frames_are_refused(frame, message):
     with pytest.raises(ValueError, match=message):
         Network.from_trips(frame)
+
+
+@pytest.mark.parametrize("gap", ["NA", "N/A", "n/a", "n.a.", "NULL", "—"])
+def test_any_word_for_a_gap_is_no_trips(tmp_path, gap):
+    assert flows(read(tmp_path, f"zone,A,B\nA,{gap},1\nB,3,{gap}\n")) == {("A", "B"): 1, ("B", "A"): 3}
+
+
+@pytest.mark.parametrize("unit", ["trips/day", "(1000s)", "#"])
+@pytest.mark.parametrize(
+    "text", ["zone,A,B\n,{0},{0}\nA,,1\nB,3,\n", ",A,B\nunit,{0},{0}\nA,0,1\nB,3,0\n", "A,B\n{0},{0}\n0,1\n3,0\n"]
+)
+def test_a_row_of_units_is_left_out(tmp_path, text, unit):
+    network = read(tmp_path, text.format(unit))
+    assert flows(network) == {("A", "B"): 1, ("B", "A"): 3}
+    assert "Left out 1 row with no counts" in notes(network)
+
+
+@pytest.mark.parametrize("row", ["A,few,few,few", "D,#REF!,#REF!,#REF!"])
+def test_a_zone_with_unreadable_counts_is_no_row_of_units(tmp_path, row):
+    with pytest.raises(ValueError, match="Row 2, column 'A'"):
+        read(tmp_path, f"zone,A,B,C\n{row}\nB,3,0,4\nC,5,6,0\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "headings"),
+    [
+        ("Moves\nzone,Elm,,Fir,,Oak,\n,Estimate,MOE,Estimate,MOE,Estimate,MOE", "'Elm', 'Estimate', 'MOE'"),
+        ("zone,Elm,Elm,Fir,Fir,Oak,Oak\n,Trips,+/-,Trips,+/-,Trips,+/-", "'Trips', '+/-'"),
+        ("zone,Elm,Elm MOE,Fir,Fir MOE,Oak,Oak MOE", "'Elm', 'Elm MOE'"),
+        ("zone,est_Elm,moe_Elm,est_Fir,moe_Fir,est_Oak,moe_Oak", "'est_Elm', 'moe_Elm'"),
+        ("zone,Elm,MOE,Fir,MOE,Oak,MOE", "'Elm', 'MOE'"),
+    ],
+)
+def test_estimates_beside_their_margins_are_refused_with_a_remedy(tmp_path, header, headings):
+    with pytest.raises(ValueError, match=f"2 columns for each zone.*{re.escape(headings)}. Keep the one that counts"):
+        read(tmp_path, f"{header}\nElm,N/A,N/A,41,5,17,3\nFir,36,4,N/A,N/A,8,1\nOak,22,4,5,1,N/A,N/A\n")
+
+
+@pytest.mark.parametrize("text", [",A,,B,\nA,0,,1,\nB,3,,0,\n", ",1,2,3,4\n1,0,1,0,0\n3,0,0,2,1\n"])
+def test_zones_in_every_second_column_need_not_be_paired(tmp_path, text):
+    assert read(tmp_path, text).trips.sum() == 4

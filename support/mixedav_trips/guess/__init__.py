@@ -55,7 +55,9 @@ def _of_table(table: Table, options: Options, with_times: bool) -> Long | Matrix
         return Long(table, 0, 3, [Place((Column(i, end),)) for i, end in enumerate(ENDS)], Column(2, "trips"))
     if not any(table.head):
         raise ValueError("The table is empty.")
-    found = layout.find(table, options) or layout.unknown_header(table)
+    if not isinstance(found := layout.find(table, options), layout.Header):
+        layout.require_one_column_each(table.head)
+    found = found or layout.unknown_header(table)
     if isinstance(found, Matrix):
         return layout.oriented(found, options)
     after = table.number(found.last) if found.last >= 0 else 0

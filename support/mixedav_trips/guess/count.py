@@ -39,7 +39,7 @@ def count_column(long: Long, columns: list[Sample], choice: object) -> Sample | 
 def identity(columns: list[Sample]) -> Sample | None:
     """The column that tells one trip from another: its id, or else its own exact time."""
     ids = [c for c in columns if c.name.has("trip") and c.name.only("trip", "id") and c.name.words[-1].text == "id"]
-    return next(chain((column for column in ids if len(column.labels) > 1), filter(times.is_exact, columns)), None)
+    return next((column for column in chain(ids, filter(times.is_exact, columns)) if len(column.labels) > 1), None)
 
 
 class _Guess:
@@ -59,16 +59,20 @@ class _Guess:
 
         self.plain = [column for column in others if column.name.is_count]
         if not self.are_single_trips and not self.plain:
-            blank = [column for column in others if not column.values and _could_count(column.name)]
+            blank = [c for c in others if not c.values and _could_count(c.name.without("amount"))]
             lower = further_down(long, columns, blank)
             others = [lower[column.position] if column in blank else column for column in others]
         timing = long.times.columns if long.times else []
         self.numeric = [c for c in others if c.is_numeric and not _is_serial(c) and c not in timing]
         able = [column for column in self.numeric if _could_count(column.name)]
+        self.possible = list(filter(_is_possible, self.numeric))
         self.likely = [column for column in able if not _is_unlikely(column)]
+        if not self.likely and not self.rows_repeat:  # "Residents moved" may count, but not "residents of origin".
+            measures = [column for column in self.possible if column not in able and not column.name.end]
+            self.likely = [column for column in measures if _could_count(column.name.without("amount"))]
         self.unlikely = [column for column in able if _is_unlikely(column) and _varies_like_a_count(column)]
         self.odd = [c for c in self.unlikely if not c.name.is_known or c.name.has("amount") or c.name.only("qualifier")]
-        candidates = dict.fromkeys(self.plain + self.likely + self.unlikely) or self.numeric
+        candidates = dict.fromkeys(self.plain + self.likely + self.unlikely + self.possible) or self.numeric
         self.unclear = f"It is not clear whether a column counts trips: {titles(candidates)}."
 
     def column(self) -> Sample | None:
@@ -82,7 +86,7 @@ class _Guess:
             return self._of_likely() if self.likely else self._of_unlikely()
         if any(column.name.has("count", "weight") for column in self.likely):
             raise OptionError(f"{self.unclear} {_REMEDY}")
-        return None
+        return self._take(None, in_doubt=self.cover_pairs and bool(self.possible))
 
     def _of_likely(self) -> Sample | None:
         """A name such as "am_flow" or "jobs" counts trips if it has no rival and the rows bear it out."""
@@ -102,12 +106,12 @@ class _Guess:
     def _of_unlikely(self) -> Sample | None:
         """No name is that of a count. Still, "full_time", "bike", "passenger_count" and "No. 2020" can count."""
         if self.rows_repeat:
-            return self._take(None, in_doubt=any(c.name.only("qualifier") and not c.counts_up for c in self.odd))
+            return self._take(None, in_doubt=bool(self.possible))
         is_third = self.has_three_columns and self.unlikely and self.unlikely[0].position == 2
         if is_third and (self.odd or self.cover_pairs):
             return self.unlikely[0]
         suspects = self.numeric if self.cover_pairs else self.unlikely if self.has_three_columns else self.odd
-        return self._take(None, in_doubt=any(len(column.first) > 1 for column in suspects))
+        return self._take(None, in_doubt=any(len(column.first) > 1 for column in suspects + self.possible))
 
     def _take(self, column: Sample | None, *, in_doubt: bool) -> Sample | None:
         if in_doubt:
@@ -126,6 +130,17 @@ def _others(columns: list[Sample], ends: list[Sample]) -> list[Sample]:
 def _could_count(name: Name) -> bool:
     is_coordinate = name.has("latitude", "longitude") and not name.only("axis")
     return name.has("count") or name.only("amount") or not (is_coordinate or name.has("measure", "duration", *UNITS))
+
+
+def _is_possible(column: Sample) -> bool:
+    """Whether a column of numbers must be named if the rows are counted. A name clears it only if wholly known."""
+    name = column.name
+    if _ID.search(column.title) or column.counts_up or column.labels == {"1"}:
+        return False
+    if not _could_count(name.without("amount")):  # "toll payers" may count, but not "toll_usd" with its fractions
+        return not name.is_known and len(column.labels) > 1 and column.mostly(r"\d+(,\d{3})*")
+    is_party = name.has("attribute") and not _is_many(column)
+    return not name.is_known or name.only("qualifier") or (name.has("amount") and not is_party)
 
 
 def _is_unlikely(column: Sample) -> bool:

@@ -146,7 +146,13 @@ def _guessed(columns: list[Sample], given: list[list[Sample]], report: Report) -
         either_way = [*alike, *(Pair(b, a) for a, b in alike)]
         alike = [pair for pair in either_way if [pair.origin] == given[0] or [pair.destination] == given[1]]
     if not (candidates := list(dict.fromkeys(named + alike))):
-        raise OptionError(_none_found(columns))
+        odd = [c for c in columns if zone_end(c.title) and (_is_time_or_point(c) or c.is_unix_time)]
+        remark = f"The column {odd[0]} holds dates or times, or coordinates, not zones. " if odd else ""
+        raise OptionError(
+            f"{remark}Found no origin and destination columns among {titles(columns)}. Give them as origin= and "
+            "destination=, each as a column of zones or, with zones=N, as (longitude, latitude). If the table is a "
+            f"matrix, give origin='rows', or the same labels on both axes. For any other layout, {USE_PANDAS}."
+        )
     if any(pair.is_sure or any(given) for pair in named):
         pair, in_doubt = _by_names(named, [] if any(given) else alike)
     else:
@@ -181,16 +187,6 @@ def _by_values(pairs: list[Pair]) -> Pair | None:
     hinted = [pair for pair in pairs if any(column.name.end for column in pair)]
     pair, *rivals = hinted or pairs
     return pair if all(hinted and pair.says_the_same(rival) for rival in rivals) else None
-
-
-def _none_found(columns: list[Sample]) -> str:
-    odd = [c for c in columns if zone_end(c.title) and (_is_time_or_point(c) or c.is_unix_time)]
-    remark = f"The column {odd[0]} holds dates or times, or coordinates, not zones. " if odd else ""
-    return (
-        f"{remark}Found no origin and destination columns among {titles(columns)}. Give them as origin= and "
-        "destination=, each as a column of zones or, with zones=N, as (longitude, latitude). If the table is a "
-        f"matrix, give origin='rows', or the same labels on both axes. For any other layout, {USE_PANDAS}."
-    )
 
 
 def _named(columns: list[Sample], given: list[list[Sample]]) -> list[Pair]:

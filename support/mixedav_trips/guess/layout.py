@@ -6,7 +6,7 @@ from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from mixedav_trips import clock, vocabulary
-from mixedav_trips.cells import BLANKS, MISSING, is_number
+from mixedav_trips.cells import BLANKS, MISSING, are_units, is_number
 from mixedav_trips.common import OptionError, require_size
 from mixedav_trips.description import Matrix, Options
 from mixedav_trips.guess.columns import parts
@@ -148,6 +148,24 @@ def _padded(head: Rows, i: int) -> list[str]:
 # ---- A matrix
 
 
+def require_one_column_each(head: Rows) -> None:
+    """Refuse a matrix whose header repeats itself after each zone's name, as with estimates and their margins."""
+    labels = sorted((re.escape(row[0]) for row in head if row[0]), key=len, reverse=True)
+    zone = re.compile(rf"(?<![^\W_])({'|'.join(labels)})(?![^\W_])")
+    for titles, under in pairwise(head[:10]) if 1 < len(labels) == len(set(labels)) else ():
+        named = {found[0]: j for j in range(len(titles) - 1, 0, -1) if (found := zone.search(titles[j]))}
+        if len(named) < 2 or is_number(titles[0]):
+            continue
+        first, second, *_ = starts = sorted(named.values())
+        patterns = {zone.sub("", "\t".join(titles[j : j + second - first])) for j in starts}
+        if len(patterns) == 1 and any(any(row[first + 1 : second]) for row in head):
+            headings = titles[first:second] + (under[first:second] if are_units(under) else [])
+            raise ValueError(
+                f"The matrix has {second - first} columns for each zone, as under {listed(filter(None, headings))}. "
+                "Keep the one that counts trips, headed by just the zone's name, and delete the others."
+            )
+
+
 def _labelled(table: Table, least_shared: int | None = None) -> Matrix | None:
     """The first matrix whose header shares labels with one of its columns: half of them, or `least_shared`."""
     filled = [sum(map(bool, row)) for row in table.head]
@@ -224,6 +242,7 @@ def _extent(head: Rows) -> tuple[int, list[int]]:
 
 
 def _are_counts(rows: Rows, columns: list[int], share: float) -> bool:
+    rows = rows[1:] if rows[1:] and are_units(rows[0]) else rows
     cells = [row[i] for row in rows[:20] for i in columns[:50] if row[i] not in BLANKS]
     return sum(map(is_number, cells)) >= share * len(cells)
 

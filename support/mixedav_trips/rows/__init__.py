@@ -57,10 +57,7 @@ def files(path: Tables, encoding: str | None, report: Report) -> list[list[Table
 def source_files(path: Tables) -> list[Path]:
     """The files that `path` stands for: a list's in its own order, and a folder's in order of name.
 
-    A folder includes its subfolders, but not hidden files. An archive is one file.
-
-    Raises:
-        ValueError: A file does not exist or is given twice, or there is no file at all.
+    A folder includes its subfolders, but not hidden files. An archive is one file. None may be given twice.
     """
     if not (entries := list(path) if isinstance(path, list | tuple) else [path]):
         raise ValueError("path is an empty list. Give at least one file.")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixedav_trips import totals, vocabulary
-from mixedav_trips.cells import Counts, is_number
+from mixedav_trips.cells import Counts, are_units, is_number
 from mixedav_trips.common import Array, OptionError, require_size
 from mixedav_trips.description import Matrix
 from mixedav_trips.labels import key, listed, natural_order, spelling
@@ -105,13 +105,14 @@ def _counts(matrix: Matrix) -> pd.DataFrame:
 
 
 def _rows(matrix: Matrix, titles: list[str]) -> Iterator[Row]:
-    """The rows of counts. A row with nothing but a label that no column has is a remark."""
+    """The rows of counts. A first row of units is a remark, and so is a lone label that no column has."""
     zones, width = set(map(key, titles)), len(matrix.titles or ()) or matrix.columns[-1] + 1
     remarks = []
-    for row in islice(matrix.table.body(), matrix.top, None):
+    for i, row in enumerate(islice(matrix.table.body(), matrix.top, None)):
         cells = fitted(row, width)
         first, *second = list(islice(filter(None, map(spelling, cells)), 2)) or [""]
-        if first and not second and key(first) not in zones and not is_number(first):
+        has_no_counts = not second or (i == 0 and are_units(list(map(spelling, cells))))
+        if first and has_no_counts and key(first) not in zones and not is_number(first):
             remarks.append(first)
         else:
             yield row[0], cells
