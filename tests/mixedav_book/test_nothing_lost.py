@@ -137,14 +137,16 @@ def test_a_settled_score_lasts_until_it_is_emptied(week, capsys):
     capsys.readouterr()
     for _ in range(2):
         assert week.scores() == ["12.5", "13", "7"]
-    assert "cannot be read" not in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "Settled by hand: 'Ann: 12.5', 'Cy: 7'." in said
+    assert "cannot be read" not in said
     assert "12.5 out of 13" in feedback(week, 0)
     assert ["settled" in feedback(week, student) for student in range(3)] == [True, False, True]
 
     assert week.scores(file_of(week, 2), "--add") == ["12.5", "13", "7"]
     assert "Cy has the settled score 7, but other answers" in capsys.readouterr().err
     settle(week, [None, 13, 7])
-    with pytest.warns(UserWarning, match="marks.csv had been edited"):
+    with pytest.warns(UserWarning, match="marks.csv had been edited|Ann wrote 'a third'"):
         classroom.mark(week.folder, [])
     assert list(pd.read_csv(week.folder / "marks.csv")["score"]) == [12, 13, 7]
 

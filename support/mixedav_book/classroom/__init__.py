@@ -87,6 +87,8 @@ def mark(folder: Path, paths: Sequence[Path], add: bool = False) -> Path:
     for problem in problems.lines(20):
         warnings.warn(problem, stacklevel=2)
     report(f"Marked {len(handed_in)} of {len(after)} students.")
+    if settled := [f"{dealt.label(each.student)}: {each.settled}" for each in after if each.settled]:
+        report(f"Settled by hand: {listed(settled, 10)}.")
     return folder / "marks.html"
 
 

@@ -71,7 +71,8 @@ def judge(found: list[Submission], earlier: list[Submission], key: Key, problems
         own = [each for each in found if each.student is student and each.source]
         own.sort(key=lambda each: (bool(each.typed), each.seconds))
         if len({repr((each.typed, each.working)) for each in own}) > 1:
-            sources = "; ".join(f"{each.sent} in {each.source}" if each.sent else each.source for each in own[-5:])
+            places = (f"{each.sent} in {each.source}" if each.sent else each.source for each in own[-5:])
+            sources = "; ".join(dict.fromkeys(places))
             problems.doubts.append(f"{key.label(student)} handed in more than once: {sources}. The last is marked.")
         marks.append(last := replace(own[-1]) if own else Submission(student))
         last.verdicts = key.sheet.judge(last.typed, student.answers)
