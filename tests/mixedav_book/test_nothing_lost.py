@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 from weeks import Week, hand_out, zipped
 
-from mixedav_book import classroom
 from mixedav_book.cli import main
 from mixedav_book.output import Output
 
@@ -146,8 +145,7 @@ def test_a_settled_score_lasts_until_it_is_emptied(week, capsys):
     assert week.scores(file_of(week, 2), "--add") == ["12.5", "13", "7"]
     assert "Cy has the settled score 7, but other answers" in capsys.readouterr().err
     settle(week, [None, 13, 7])
-    with pytest.warns(UserWarning, match="marks.csv had been edited|Ann wrote 'a third'"):
-        classroom.mark(week.folder, [])
+    assert main(["mark", str(week.folder)]) == 0
     assert list(pd.read_csv(week.folder / "marks.csv")["score"]) == [12, 13, 7]
 
 
@@ -230,6 +228,13 @@ def test_a_newer_record_of_marks_is_left_alone(week, capsys):
     (week.folder / ".mixedav" / "marks.json").write_text('{"format": 2}')
     assert main(["mark", str(week.folder), str(file_of(week, 1))]) == 2
     assert "Upgrade mixedav" in capsys.readouterr().err
+
+
+def test_the_page_of_marks_stands_in_for_a_lost_record(week):
+    week.scores(file_of(week, 0, {"1: w": "9"}, working={"Exercise 1": "my steps"}))
+    (week.folder / ".mixedav" / "marks.json").unlink()
+    assert week.scores(file_of(week, 1), "--add") == ["12", "13", ""]
+    assert ("my steps" in feedback(week, 0), "settled" in feedback(week, 0)) == (True, False)
 
 
 @pytest.fixture

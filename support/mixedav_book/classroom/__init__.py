@@ -106,7 +106,7 @@ def _publish_marks(folder: Path, dealt: key.Key, judged: list[marks.Submission],
 def _keep(folder: Path, reason: str) -> None:
     """Copy the class and its marks to a new folder in `earlier`, which can be opened and marked like any other."""
     place = next(place for n in itertools.count(1) if not (place := folder / "earlier" / str(n)).exists())
-    written = (name for entry in jobs(folder).values() if entry.get("edition") == CLASS for name in entry["files"])
+    written = (name for job, entry in jobs(folder).items() if job in ("class", "marks") for name in entry["files"])
     names = {*written, key.RECORD, "key.csv", "key.html", "marks.csv", MANIFEST}
     write(place, {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()})
     warnings.warn(f"{reason} The earlier key and marks are in {place}.", stacklevel=3)

@@ -139,7 +139,7 @@ def _from_page(page: str, key: Key) -> list[Submission]:
         typed, right, verdicts = ({row[0]: row[column] for row in rows if row[column]} for column in (1, 2, 3))
         parts = re.findall(r"<h3>([^<]*)</h3>\s*<pre>([^<]*)", entry)
         working = {html.unescape(heading): html.unescape(text) for heading, text in parts}
-        source = html.unescape("".join(re.findall(r"<p><small>From ([^<]*)\.</small>", entry)))
+        source = html.unescape("".join(re.findall(r"<p><small>\s*From ([^<\n]*)\.", entry)))
         if entry and set(key.sheet.judge(right, student.answers).values()) != {RIGHT}:
             student = replace(student, values={})  # These are the marks of a sheet that the folder had before.
         marks.append(Submission(student, source, typed, working, verdicts=verdicts))
