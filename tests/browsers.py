@@ -1,4 +1,8 @@
-"""Chromium, for the tests that need it."""
+"""A browser, for the tests that need one: Chromium, or the Firefox that MIXEDAV_TEST_FIREFOX names.
+
+Playwright drives a stock Firefox over WebDriver BiDi, so the two must be of about the same age. book/lab.md has the
+command.
+"""
 
 import os
 from contextlib import contextmanager
@@ -8,13 +12,19 @@ from playwright.sync_api import sync_playwright
 
 from mixedav_book.browser import find
 
+FIREFOX = os.environ.get("MIXEDAV_TEST_FIREFOX")
+only_chromium = pytest.mark.skipif(bool(FIREFOX), reason="Playwright can emulate this only in Chromium.")
+
 
 @contextmanager
 def launched():
     """A browser. With none installed the test is skipped, or fails if MIXEDAV_REQUIRE_BROWSER is set."""
     try:
-        path = find()
+        path = FIREFOX or find()
     except RuntimeError as reason:
         (pytest.fail if os.environ.get("MIXEDAV_REQUIRE_BROWSER") else pytest.skip)(str(reason))
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        if FIREFOX:
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+        else:
+            yield playwright.chromium.launch(executable_path=path)

@@ -30,8 +30,8 @@ EXAMPLES = {
     "zone_unserved_hv": ("A zone unserved under HV priority", "hv", "Open the table of zones, and look at zone 15."),
     "two_bands": ("A band with a hole", "free", "Drivers come in, drop out, and come in again."),
     "floor_is_tight": ("The lowest band", "free", "On no network do drivers come in below k = 1/(2 − β)."),
-    "program_18_falls_short": ("Program (18) falls short", "hv", "This is the profit that the program misses."),
-    "program_34_falls_short": ("Program (34) falls short", "av", "This is the profit that the program misses."),
+    "program_18_falls_short": ("Program (18) falls short", "hv", "It cannot send drivers where they are needed."),
+    "program_34_falls_short": ("Program (34) falls short", "av", "It cannot send AVs where they are needed."),
 }
 
 
@@ -121,16 +121,27 @@ class OneZone(SphinxDirective):
 
 def city_presets() -> list[dict[str, str | None]]:
     import mixedav as mav
+    from mixedav import paper
     from mixedav_book.lab import address
 
     def star(n: int, xi: float, beta: float, k: float) -> str | None:
         return address(mav.Market(mav.star_to_complete(n, xi), beta, k), xi=xi)
 
+    def shortfall(name: str) -> str:
+        program = {"program_18_falls_short": paper.convex_hv, "program_34_falls_short": paper.convex_av}.get(name)
+        if program is None:
+            return ""
+        market, rule = getattr(mav.examples, name), EXAMPLES[name][1]
+        earned, best = program(market).profit, mav.solve(market, rule).profit
+        return (
+            f" It earns {earned:#.6g}, or {1 - earned / best:.1%} less than {rule.upper()} priority does below."
+        )
+
     return [
         _preset("The paper's Figure 1, top", "A star. Move n and ξ for the others.", star(3, 0.2, 0.8, 0.91)),
         _preset("The paper's Figure 1, bottom", "Drivers stay longer, and the band closes.", star(3, 0.2, 0.95, 0.97)),
         *(
-            _preset(title, about, address(getattr(mav.examples, name), rule))
+            _preset(title, about + shortfall(name), address(getattr(mav.examples, name), rule))
             for name, (title, rule, about) in EXAMPLES.items()
         ),
         _preset("A band that Theorem 5 misses", "The leaves are shown as one zone.", star(50, 0, 0.25, 0.64)),

@@ -34,6 +34,12 @@ export const MOST_PERIODS = 96;
 const MOST_ZONES = 20;
 const VERSION = "1";
 
+/**
+ * The minutes of each period. A single value stands for all of them.
+ * @param {Pick<DayState, "trips" | "minutes">} day
+ */
+export const minutesOf = ({ trips, minutes }) => (minutes.length === 1 ? trips.map(() => minutes[0]) : minutes);
+
 /** @param {State} state */
 export function encode({ city, day }) {
   const fields = [];
@@ -47,7 +53,7 @@ export function encode({ city, day }) {
     fields.push(...Object.entries(city.numbers), ["rule", city.rule]);
   }
   if (day) {
-    fields.push(["day.trips", day.trips.join("_")], ["day.minutes", day.minutes.join("_")]);
+    fields.push(["day.trips", day.trips.join("_")], ["day.minutes", minutesOf(day).join("_")]);
     fields.push(...Object.entries(day.numbers));
   }
   return new URLSearchParams([...fields, ["v", VERSION]]).toString();

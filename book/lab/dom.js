@@ -60,23 +60,44 @@ export function onWidthChange(element, redraw) {
   }).observe(element);
 }
 
+const SIDEWAYS = 16; // Pixels. By then a browser has decided whether a finger is scrolling.
+
 /**
- * Follow the mouse while it is pressed, or a finger until it lifts or starts to scroll the page.
- * @param {HTMLElement} element
+ * Follow the mouse while it is pressed. A finger counts once it taps or moves sideways, so that it can also scroll.
+ * @param {HTMLElement} element Its CSS must leave the browser only upright panning.
  * @param {(x: number, y: number) => void} move Takes pixels from the element's corner.
- * @param {(cancelled: boolean) => void} end
+ * @param {() => void} end
  */
-export function onDrag(element, move, end) {
+export function onDrag(element, move, end = () => {}) {
+  /** @type {PointerEvent | undefined} Where a finger came down, until it counts. */
+  let landing;
   /** @param {PointerEvent} event */
-  function report({ clientX, clientY, pointerId }) {
+  function report({ clientX, clientY }) {
     const { left, top } = element.getBoundingClientRect();
-    if (element.hasPointerCapture(pointerId)) move(clientX - left, clientY - top);
+    landing = undefined;
+    move(clientX - left, clientY - top);
   }
   element.addEventListener("pointerdown", (event) => {
-    if (event.button === 0) element.setPointerCapture(event.pointerId);
+    if (event.button !== 0) return;
+    element.setPointerCapture(event.pointerId);
+    if (event.pointerType === "mouse") report(event);
+    else landing = event;
+  });
+  element.addEventListener("pointermove", (event) => {
+    if (!element.hasPointerCapture(event.pointerId)) return;
+    if (landing) {
+      const [across, down] = [event.clientX - landing.clientX, event.clientY - landing.clientY].map(Math.abs);
+      if (across < Math.max(down, SIDEWAYS)) return;
+      report(landing);
+    }
     report(event);
   });
-  element.addEventListener("pointermove", report);
-  element.addEventListener("pointerup", () => end(false));
-  element.addEventListener("pointercancel", () => end(true));
+  element.addEventListener("pointerup", () => {
+    if (landing) report(landing);
+    end();
+  });
+  element.addEventListener("pointercancel", () => {
+    landing = undefined;
+    end();
+  });
 }

@@ -110,9 +110,8 @@ const starView = (state, star) => ({
     { name: "beta", owner: state.numbers },
   ],
   draw(width) {
-    const city = cityOf(state);
-    const curve = finish(cityCurve(city));
-    return [profitChart(curve, city.k, width, STEADY).drawn, words.band(curve)];
+    const curve = finish(cityCurve(cityOf(state)));
+    return [profitChart(curve, undefined, width, STEADY).drawn, words.band(curve)];
   },
 });
 

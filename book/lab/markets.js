@@ -1,5 +1,6 @@
 // From a state, which is text, to the market that it describes.
 
+import { minutesOf } from "./address.js";
 import { range, sum, typed } from "./numbers.js";
 import { MINUTES, SETTINGS, TRIPS, parsed, requireLongShift, requireRiders } from "./settings.js";
 import { curveOver } from "./solver/band.js";
@@ -78,7 +79,7 @@ export function dayOf({ trips, minutes, numbers }) {
   const number = (/** @type {keyof typeof numbers} */ name) => parsed(numbers[name], SETTINGS[name]);
   const day = {
     trips: trips.map(tripsIn),
-    minutes: minutes.map((text) => parsed(text, MINUTES)),
+    minutes: minutesOf({ trips, minutes }).map((text) => parsed(text, MINUTES)),
     period: number("day.period"),
     wage: number("day.wage"),
     k: number("day.cost") / number("day.wage"),

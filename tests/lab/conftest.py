@@ -75,14 +75,14 @@ def book_with_no_lab(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def chromium():
-    with launched() as chromium:
-        yield chromium
+def browser():
+    with launched() as browser:
+        yield browser
 
 
 @pytest.fixture(scope="module")
-def context(chromium):
-    return chromium.new_context(viewport={"width": 1300, "height": 1000}, offline=True, reduced_motion="reduce")
+def context(browser):
+    return browser.new_context(viewport={"width": 1300, "height": 1000}, offline=True, reduced_motion="reduce")
 
 
 @pytest.fixture

@@ -6,6 +6,8 @@ from urllib.parse import parse_qs, urlparse
 
 import numpy as np
 import pytest
+from browsers import only_chromium
+from lab_page import band, cells, copied, numbers, paste, press, profits, text
 from playwright.sync_api import expect
 
 import mixedav as mav
@@ -13,7 +15,7 @@ from mixedav import day, examples
 from mixedav_book import chapters
 from mixedav_book.lab import address
 
-pytestmark = pytest.mark.xdist_group("lab")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("lab")]
 expect.set_options(timeout=30_000)
 MARKUP = '<b id="x">$a$ & "b" \\(c\\)</b>'
 
@@ -26,46 +28,38 @@ SENT_DAY = (
 )
 
 
-def text(page, selector):
-    """What an element says, once all is solved."""
-    page.wait_for_function("!document.querySelector('[aria-busy=true]')")
-    return " ".join(page.locator(selector).all_inner_texts())
+def riders(page):
+    return page.locator("#lab-day details textarea").first.input_value().split()
 
 
-def numbers(words):
-    return [float(number.replace(",", "")) for number in re.findall(r"\d[\d,]*(?:\.\d+)?", words)]
+def in_view(page, chart):
+    """The box of the first such chart, once it is drawn and in the middle of the screen."""
+    text(page, ".lab-verdict")
+    page.locator(chart).first.evaluate("chart => chart.scrollIntoView({ block: 'center', behavior: 'instant' })")
+    return page.locator(chart).first.bounding_box()
 
 
-def profits(page):
-    return numbers(text(page, ".lab-rule b"))
+def drag(page, chart, start, end):
+    box = in_view(page, chart)
+    page.mouse.move(box["x"] + start * box["width"], box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + end * box["width"], box["y"] + 100, steps=3)
+    page.mouse.up()
 
 
-def band(page, half="city"):
-    return numbers(text(page, f"#lab-{half} .lab-band").partition("Mixing")[0])
+def touch(page, chart, *path):
+    """Each point is a share of the chart's width, and pixels from its top."""
+    box, screen = in_view(page, chart), page.context.new_cdp_session(page)
+    for step, (share, down) in enumerate(path):
+        points = [{"x": box["x"] + share * box["width"], "y": box["y"] + down}]
+        screen.send("Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", "touchPoints": points})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    return box
 
 
-def cells(page):
-    return page.locator(".lab-trips td input").evaluate_all("boxes => boxes.map(box => box.value)")
-
-
-def press(page, half, name):
-    page.locator(f"#lab-{half}").get_by_role("button", name=name).click()
-
-
-def copied(page, half, name):
-    press(page, half, name)
-    return page.locator(f"#lab-{half} .lab-takeaway textarea").input_value()
-
-
-def paste(page, table):
-    page.locator(".lab-trips td input").first.evaluate(
-        """(box, table) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text/plain", table);
-            box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
-        }""",
-        table,
-    )
+@pytest.fixture
+def phone(browser):
+    return browser.new_context(viewport={"width": 360, "height": 740}, has_touch=True, color_scheme="dark")
 
 
 def test_it_opens_on_figure_1_and_follows_the_keyboard(visit):
@@ -138,8 +132,6 @@ def test_a_link_and_the_python_give_the_same_answers(visit, capsys):
     printed = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()[:3]]
     assert profits(page) == pytest.approx(printed, rel=1e-5)
     assert scope["network"].labels == (MARKUP, "B", "C")
-    exec(copied(page, "day", "Copy as Python"), scope)
-    assert f"${scope['outcome'].value:,.0f}"[:-1] in text(page, "#lab-day .lab-verdict")
 
 
 def test_links_of_version_1_open(visit):
@@ -170,7 +162,7 @@ def test_a_damaged_link_says_so_and_stays_in_the_address(visit):
 def test_bad_input_gets_a_message_and_is_kept(visit):
     page = visit(f"lab.html?{SENT_CITY.removesuffix('v=1')}{SENT_DAY}")
     page.get_by_text("Type or paste the numbers").click()
-    cell, riders = page.get_by_label("From 3 to é"), page.get_by_label("Potential riders in each period").last
+    cell, counts = page.get_by_label("From 3 to é"), page.get_by_label("Potential riders in each period").last
     faults = [
         (cell, "-2", "From 3 to é: Trips must be 0 or more"),
         (cell, "many", "“many” is not a number"),
@@ -179,8 +171,8 @@ def test_bad_input_gets_a_message_and_is_kept(visit):
         (page.locator("#lab-beta"), "1", "strictly between 0 and 1"),
         (page.locator("#lab-k"), "", "k needs a number"),
         (page.locator("#lab-day-shift"), "1", "longer than one period"),
-        (riders, "0 0 0 0", "no trips"),
-        (riders, "1 2 3", "riders for 3 periods and minutes for 4"),
+        (counts, "0 0 0 0", "no trips"),
+        (counts, "1 2 3", "riders for 3 periods and minutes for 4"),
     ]
     before = text(page, ".lab-verdict")
     for box, typed, says in faults:
@@ -194,52 +186,114 @@ def test_bad_input_gets_a_message_and_is_kept(visit):
     assert "There are no trips" in text(page, "#lab-table-fault")
 
 
-def test_pasted_tables(visit):
+def test_undo_takes_back_each_step_in_turn(visit):
     page = visit()
-    tables = {
-        "0\t1\r\n2\t0\r\n": ("1 2", ["0", "1", "2", "0"]),
-        "\t5\t7\n5\t\t2\n7\t2\t\n": ("1 2 3", ["", "5", "7", "5", "", "2", "7", "2", ""]),
-        "\t20\t10\n10\t1\t0\n20\t0\t2": ("10 20", ["0", "1", "2", "0"]),
-        "\t1\t2\n1\t\t3\n2\t4\t": ("1 2", ["", "3", "4", ""]),
-        'from,"B, x",A\nA,1,0\n"B, x",0,2': ("A B, x", ["0", "1", "2", "0"]),
-        "A;B\n0;1,5\n2;0": ("A B", ["0", "1,5", "2", "0"]),
-        "A 0 1\nB 2 0": ("A B", ["0", "1", "2", "0"]),
-        "A B\nA 0 1\nB 2 0": ("A B", ["0", "1", "2", "0"]),
-        "\tA\tB\tTotal\nA\t0\t1\t1\nB\t2\t0\t2\nTotal\t2\t1\t3": ("A B", ["0", "1", "2", "0"]),
-        "\t\tA\tB\t\n\tA\t0\t1\t\n\tB\t2\t0\t\n\t\t\t\t\n": ("A B", ["0", "1", "2", "0"]),
-        " - \t1,200\n3\u00a0400.5\t-": ("1 2", ["0", "1200", "3400.5", "0"]),
-        "0\t1,200\n0,5\t0": ("1 2", ["0", "1,200", "0,5", "0"]),
-        "0\toops\n2\t0": ("1 2", ["0", "oops", "2", "0"]),
-    }
-    for table, expected in tables.items():
-        paste(page, table)
-        assert (text(page, ".lab-trips tbody th"), cells(page)) == expected, table
-    refused = {
-        "1\t2\t3\n4\t5\t6": "must be square",
-        "\n".join(["\t".join("1" * 13)] * 13): "2 to 12 zones, not 13",
-        "\tA\tB\nA\t0\t1\nC\t2\t0": "“C” has no column",
-        "\tA\tA\nA\t0\t1\nA\t2\t0": "a name of its own",
-    }
-    for table, says in refused.items():
-        paste(page, table)
-        assert says in text(page, ".lab-trips [role=alert]")
-        assert (page.locator(".lab-trips textarea:visible").input_value(), cells(page)[1]) == (table, "oops")
+    undo = page.locator("#lab-city").get_by_role("button", name="Undo")
+    steps = [
+        lambda: press(page, "city", "Add a zone"),
+        lambda: page.keyboard.press("Enter"),
+        lambda: page.get_by_label("From 4 to 2").press_sequentially("75"),
+        lambda: page.locator("#lab-beta").fill("0.7"),
+        lambda: drag(page, ".lab-curve", 0.3, 0.6),
+        lambda: press(page, "city", "Remove the last"),
+        lambda: press(page, "city", "Random trips"),
+        lambda: paste(page, "0\t1\n2\t0"),
+        lambda: page.locator("#lab-city select").select_option(index=3),
+        lambda: page.locator("#lab-city select").select_option(index=4),
+    ]
+    seen = []
+    for step in steps:
+        seen.append((cells(page), text(page, "#lab-city .lab-verdict")))
+        step()
+    for before in reversed(seen):
+        undo.click()
+        assert (cells(page), text(page, "#lab-city .lab-verdict")) == before
+    assert undo.is_disabled()
+    page.wait_for_function("location.search.startsWith('?star=3&xi=0.2&beta=0.8&')")
 
 
-def test_back_brings_back_a_table_that_was_replaced(visit):
+def test_undo_takes_back_a_whole_stroke_across_the_day(visit):
     page = visit()
-    press(page, "city", "Add a zone")
-    page.get_by_label("From 4 to 2").fill("7")
-    typed = cells(page)
-    press(page, "city", "Random trips")
-    assert cells(page) != typed
-    page.go_back()
-    expect(page.get_by_label("From 1 to 2")).to_have_value("0.5")
-    assert cells(page) == typed
+    seen = [riders(page)]
+    for stroke in ((0.2, 0.5), (0.6, 0.9)):
+        drag(page, ".lab-demand", *stroke)
+        seen.append(riders(page))
+    assert seen[0] != seen[1] != seen[2]
+    for before in (seen[1], seen[0]):
+        press(page, "day", "Undo")
+        assert riders(page) == before
+
+
+def test_back_after_a_link_within_the_page_keeps_the_edits(visit):
+    page = visit(f"lab.html?{SENT_CITY}")
+    page.get_by_role("link", name="its own proof").click()
+    page.get_by_label("From 3 to é").fill("77")
+    edited = cells(page)
+    page.evaluate("history.back()")
+    page.wait_for_function("!location.hash && location.search.includes('_77_')")
+    assert cells(page) == edited
+    page.reload()
+    assert cells(page) == edited
+
+
+@pytest.mark.parametrize("width", [360, 1300])
+def test_cells_show_their_numbers(width, visit):
+    page = visit(f"lab.html?{SENT_STAR.replace('star=3', 'star=12')}")
+    page.set_viewport_size({"width": width, "height": 800})
+    is_cut = "boxes => boxes.some(box => box.scrollWidth > box.clientWidth)"
+    boxes = page.locator(".lab-trips td input")
+    assert page.get_by_label("From 2 to 3", exact=True).input_value().startswith("0.0181818")
+    boxes.evaluate_all("boxes => boxes.forEach(box => box.value = box.value.replace(/^(0.0?..).+/, '$1…'))")
+    assert not boxes.evaluate_all(is_cut)
+    paste(page, "\n".join("\t".join(str(7 ** ((i + j) % 9)) for j in range(12)) for i in range(12)))
+    assert "5764801" in cells(page)
+    assert not boxes.evaluate_all(is_cut)
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+@pytest.mark.parametrize(("program", "earns", "rule"), [(18, 0.941849, 1), (34, 0.53625, 2)])
+def test_a_programs_preset_shows_its_shortfall(program, earns, rule, visit):
+    page = visit()
+    page.locator("#lab-city select").select_option(label=f"Program ({program}) falls short")
+    shortfall = round(100 * (1 - earns / profits(page)[rule]), 1)
+    assert numbers(text(page, "#lab-city .lab-presets p")) == [earns, shortfall]
+    assert shortfall > 5
+
+
+def test_the_second_hint_can_be_followed_with_the_sliders(visit):
+    page = visit()
+    beta = re.search(r"to (0\.\d+)", text(page, "li:has-text('Close it')"))[1]
+    page.get_by_role("slider", name="β,").fill(beta)
+    assert "The band is empty" in text(page, "#lab-city .lab-band")
+    page.get_by_role("slider", name="ω,").fill("3")
+    assert band(page) == pytest.approx(mav.star.thresholds(3, 0.2, float(beta), omega=3), abs=6e-5)
+    assert len(band(page)) == 2
+
+
+@pytest.mark.parametrize(("preset", "saved"), [(1, "0"), (2, "0.4"), (1, "1")])
+def test_a_days_python_prints_the_fleets_and_the_band_of_the_page(preset, saved, visit, capsys):
+    page = visit()
+    page.locator("#lab-day select").select_option(index=preset)
+    page.locator("#lab-day-saved").fill(saved)
+    page.locator("#lab-day-cost").fill({"0": "17", "0.4": "18", "1": "26"}[saved])
+    _, *fleets, profit, _ = numbers(text(page, "#lab-day .lab-verdict"))
+    exec(copied(page, "day", "Copy as Python"), {})
+    outcome, ends = map(numbers, capsys.readouterr().out.splitlines())
+    assert outcome == [*(pytest.approx(fleet, rel=5e-3) for fleet in fleets), pytest.approx(profit, abs=0.6)]
+    assert ends == pytest.approx(band(page, "day"), abs=0.015)
+
+
+def test_one_number_of_minutes_serves_a_day_of_any_length(visit):
+    page = visit(f"lab.html?{SENT_DAY.replace('60_60_60_60', '9_8_7_6')}")
+    page.get_by_text("Type or paste the numbers").click()
+    page.get_by_label("Minutes that a ride takes").fill("60")
+    assert "$7,537" in text(page, "#lab-day .lab-verdict")
+    page.get_by_label("Potential riders in each period").last.fill("100 400 100 0 " * 2)
+    assert numbers(text(page, "#lab-day .lab-verdict"))[3] == pytest.approx(2 * 7537, abs=1.5)
+    assert parse_qs(urlparse(copied(page, "day", "Copy link")).query)["day.minutes"] == ["_".join(["60"] * 8)]
 
 
 def test_a_chart_that_is_out_of_sight_is_still_drawn_soundly(visit):
-    """As when Back replaces the lab while a curve is being solved."""
     page = visit()
     page.add_style_tag(content=".lab-results { display: none }")
     page.locator("#lab-beta").fill("0.7")
@@ -292,19 +346,28 @@ def test_a_fleet_that_is_not_used_is_not_counted(visit):
     assert text(page, "#lab-city .lab-verdict").endswith("k = 1.5: no fare covers the cost of a ride.")
 
 
-def test_a_finger_flattens_the_day_on_a_phone(visit, chromium):
-    phone = chromium.new_context(viewport={"width": 360, "height": 740}, has_touch=True, color_scheme="dark")
+@only_chromium
+def test_a_finger_flattens_the_day_on_a_phone(visit, phone):
     page = visit(f"lab.html?{address(examples.zone_unserved_hv)}", within=phone)
     assert len(cells(page)) == 18**2
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    text(page, ".lab-verdict")
-    page.locator(".lab-demand").evaluate("chart => chart.scrollIntoView({ block: 'center', behavior: 'instant' })")
-    box, screen = page.locator(".lab-demand").bounding_box(), phone.new_cdp_session(page)
-    for kind, shares in (("touchStart", [0.05]), ("touchMove", [0.5]), ("touchMove", [0.99]), ("touchEnd", [])):
-        points = [{"x": box["x"] + share * box["width"], "y": box["y"] + 100} for share in shares]
-        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch(page, ".lab-demand", (0.05, 100), (0.5, 100), (0.99, 100))
     trips = parse_qs(urlparse(copied(page, "day", "Copy link")).query)["day.trips"][0].split("_")
     assert (len(trips), len(set(trips))) == (24, 1)
+
+
+@only_chromium
+@pytest.mark.parametrize(("chart", "half"), [(".lab-demand", "day"), (".lab-curve", "city")])
+def test_a_swipe_over_a_chart_scrolls_and_only_a_tap_changes_it(chart, half, visit, phone):
+    page = visit(within=phone)
+    before = riders(page), text(page, ".lab-verdict")
+    box = touch(page, chart, (0.5, 160), (0.51, 155), (0.52, 120), (0.53, 40))
+    page.wait_for_function(f"document.querySelector('{chart}').getBoundingClientRect().y < {box['y'] - 50}")
+    assert (riders(page), text(page, ".lab-verdict")) == before
+    assert page.locator(f"#lab-{half}").get_by_role("button", name="Undo").is_disabled()
+    page = visit(within=phone)
+    touch(page, chart, (0.7, 100))
+    assert text(page, ".lab-verdict") != before[1]
 
 
 def test_an_answer_that_is_not_proved_says_so(visit, small_book, tmp_path):

@@ -8,7 +8,7 @@ from cases import CASES
 import mixedav as mav
 from mixedav import day, examples
 
-pytestmark = pytest.mark.xdist_group("lab")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("lab")]
 RULES = ("free", "hv", "av")
 NAMED = [name for name in examples.__all__ if isinstance(getattr(examples, name), mav.Market)]
 

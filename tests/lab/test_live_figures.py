@@ -1,5 +1,7 @@
 """The chapters' figures and links: live where they can be, and a picture or plain words where they cannot."""
 
+from urllib.parse import unquote
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ import mixedav as mav
 from mixedav import day, examples
 from mixedav_book import show
 
-pytestmark = pytest.mark.xdist_group("lab")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("lab")]
 
 
 def status(page):
@@ -40,6 +42,14 @@ def test_a_star_keeps_the_runs_size_and_outside_option(visit):
     assert f"from k = {low:.4f} to k = {high:.4f}" in status(page)
 
 
+def test_a_star_marks_no_cost_since_it_has_no_slider_for_one(visit):
+    page = visit("star.html")
+    for key in ("Home", "End"):
+        page.locator(".slider input").last.press(key)
+        drawn = unquote(page.locator(".slider img").get_attribute("src"))
+        assert ("best fleet" in drawn, "your cost" in drawn, "<circle" in drawn) == (True, False, False)
+
+
 def test_a_day_is_the_runs_city_as_one_zone(visit):
     page = visit("town.html")
     assert values(page) == [14, 0, 20, 1.5]
@@ -64,8 +74,8 @@ def test_a_market_that_the_lab_cannot_solve_keeps_its_picture(name, visit):
     assert_is_a_picture(visit(f"{name}.html"))
 
 
-def test_pictures_stand_where_scripts_do_not_run(visit, chromium):
-    no_scripts = chromium.new_context(java_script_enabled=False)
+def test_pictures_stand_where_scripts_do_not_run(visit, browser):
+    no_scripts = browser.new_context(java_script_enabled=False)
     assert_is_a_picture(visit("flows.html", within=no_scripts))
     assert visit("lab.html", within=no_scripts).locator(".lab img").count() == 2
 

@@ -15,7 +15,7 @@ export const STEADY = { unit: 1, cost: "k, the cost of an AV relative to a drive
 
 /**
  * @param {Curve} curve
- * @param {number} k It is marked.
+ * @param {number | undefined} k The cost to mark, where the reader chooses one.
  * @param {number} width
  * @param {Titles} titles
  */
@@ -50,7 +50,7 @@ export function profitChart({ points, mixed, low, high, peak }, k, width, titles
     trace(level, (point) => point.hv, LINES.hv),
     trace(level, (point) => point.av, LINES.av),
     trace(gain, (point) => 100 * point.gain, { ...INK.mixed, "stroke-width": 2.5 }),
-    ...marker(across(k), x, [level, gain]),
+    ...(k === undefined ? [] : marker(across(k), x, [level, gain])),
     ...legend(width / 2, 386, [
       ["best fleet", LINES.mixed],
       ["HVs only", LINES.hv],

@@ -14,6 +14,7 @@ import * as words from "../words.js";
 import { CurvePanel, NumberControl, Presets, Results, Takeaway, Verdict } from "./controls.js";
 import { cityInPython } from "./python.js";
 import { TripTable } from "./table.js";
+import { Undo } from "./undo.js";
 
 /**
  * @import { CityState, Table } from "../address.js"
@@ -29,25 +30,32 @@ const RULES = /** @type {const} */ (["free", "hv", "av"]);
  * @param {HTMLElement} root
  * @param {Preset[]} markets
  * @param {CityState} state
- * @param {(state: CityState, replacing: boolean) => void} save
+ * @param {(state: CityState) => void} save
  * @param {(state: CityState) => string} linkTo
  */
 export function cityLab(root, markets, state, save, linkTo) {
   /** @type {{ city: City, answers: Record<Rule, Answer> } | undefined} */
   let solved;
 
-  /** @type {(changes: Partial<CityState>, replacing?: boolean) => void} */
-  function change(changes, replacing = false) {
-    state = { ...state, ...changes };
-    save(state, replacing);
+  /** @param {CityState} next */
+  function adopt(next) {
+    state = next;
+    save(state);
     update();
+  }
+  const undo = new Undo(root, adopt);
+  /** @param {Partial<CityState>} changes */
+  function change(changes) {
+    const next = { ...state, ...changes };
+    undo.record(state, next);
+    adopt(next);
   }
   /** @type {(name: string, text: string) => void} */
   const setNumber = (name, text) => change({ numbers: { ...state.numbers, [name]: text } });
 
-  const presets = new Presets(markets, (query) => change({ ...decode(query).city }, true));
-  const shuffle = button("Random trips", () => change({ network: randomTable(tableSize()) }, true));
-  const table = new TripTable((network, replacing) => change({ network }, replacing), shuffle);
+  const presets = new Presets(markets, (query) => change({ ...decode(query).city }), undo.element);
+  const shuffle = button("Random trips", () => change({ network: randomTable(tableSize()) }));
+  const table = new TripTable((network) => change({ network }), shuffle);
   const tableSize = () => table.grid.tBodies[0]?.rows.length ?? 3;
   const starControls = STAR.map(
     (name) => new NumberControl(name, (text) => change({ network: { ...state.network, [name]: text } })),

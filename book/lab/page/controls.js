@@ -80,8 +80,9 @@ export class Presets {
   /**
    * @param {Preset[]} presets
    * @param {(query: string) => void} chosen
+   * @param {HTMLElement} undo The button that stands beside the menu.
    */
-  constructor(presets, chosen) {
+  constructor(presets, chosen, undo) {
     this.presets = presets;
     const options = presets.map(({ title }) => html("option", {}, title));
     this.menu = html("select", { autocomplete: "off" }, html("option", { disabled: "" }, "Your own"), ...options);
@@ -90,6 +91,7 @@ export class Presets {
       "div",
       { class: "lab-presets" },
       html("label", {}, html("b", {}, "Start from"), this.menu),
+      undo,
       this.about,
     );
     this.menu.addEventListener("change", () => chosen(presets[this.menu.selectedIndex - 1].query));
@@ -128,8 +130,6 @@ export class Verdict {
 export class CurvePanel {
   /** @type {{ market: string, curve: Curve, titles: Titles, k: number } | undefined} */
   #shown;
-  /** @type {number | undefined} */
-  #beforeDrag;
   #kAt = (/** @type {number} */ pixel) => pixel;
 
   /** @param {(k: number) => void} chosen */
@@ -145,14 +145,7 @@ export class CurvePanel {
       html("div", { class: "lab-under" }, this.sentence, this.toPeak),
     );
     onWidthChange(this.chart, () => this.#draw());
-    const move = (/** @type {number} */ x) => {
-      this.#beforeDrag ??= this.#shown?.k;
-      if (this.#shown) chosen(this.#kAt(x));
-    };
-    onDrag(this.chart, move, (scrolled) => {
-      if (scrolled && this.#beforeDrag !== undefined) chosen(this.#beforeDrag);
-      this.#beforeDrag = undefined;
-    });
+    onDrag(this.chart, (x) => this.#shown && chosen(this.#kAt(x)));
   }
 
   /**

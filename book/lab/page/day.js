@@ -13,6 +13,7 @@ import * as words from "../words.js";
 import { CurvePanel, NumberControl, Presets, Results, Takeaway, Verdict } from "./controls.js";
 import { DemandEditor } from "./demand.js";
 import { dayInPython } from "./python.js";
+import { Undo } from "./undo.js";
 
 /**
  * @import { DayState } from "../address.js"
@@ -24,23 +25,30 @@ import { dayInPython } from "./python.js";
  * @param {HTMLElement} root
  * @param {Preset[]} markets
  * @param {DayState} state
- * @param {(state: DayState, replacing: boolean) => void} save
+ * @param {(state: DayState) => void} save
  * @param {(state: DayState) => string} linkTo
  */
 export function dayLab(root, markets, state, save, linkTo) {
   /** @type {{ day: Day, fleets: number[][] } | undefined} */
   let solved;
 
-  /** @type {(changes: Partial<DayState>, replacing?: boolean) => void} */
-  function change(changes, replacing = false) {
-    state = { ...state, ...changes };
-    save(state, replacing);
+  /** @param {DayState} next */
+  function adopt(next) {
+    state = next;
+    save(state);
     update();
+  }
+  const undo = new Undo(root, adopt);
+  /** @param {Partial<DayState>} changes */
+  function change(changes) {
+    const next = { ...state, ...changes };
+    undo.record(state, next);
+    adopt(next);
   }
   /** @type {(name: string, text: string) => void} */
   const setNumber = (name, text) => change({ numbers: { ...state.numbers, [name]: text } });
 
-  const presets = new Presets(markets, (query) => change({ ...decode(query).day }, true));
+  const presets = new Presets(markets, (query) => change({ ...decode(query).day }), undo.element);
   const demand = new DemandEditor(change);
   const controls = DAY.map((name) => new NumberControl(name, (text) => setNumber(name, text)));
   const periodControl = controls[DAY.indexOf("day.period")];

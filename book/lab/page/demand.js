@@ -1,6 +1,6 @@
 // A day's riders, which the reader drags, steps with the keyboard, or types.
 
-import { MOST_PERIODS } from "../address.js";
+import { MOST_PERIODS, minutesOf } from "../address.js";
 import { demandChart } from "../charts/hours.js";
 import { html, onDrag, onWidthChange, widthOf } from "../dom.js";
 import { tripsIn } from "../markets.js";
@@ -8,6 +8,7 @@ import { clamp, range, significant, typed } from "../numbers.js";
 import { BadInput, MINUTES, parsed, requireRiders } from "../settings.js";
 import { clock } from "../words.js";
 import { faultIn, message } from "./controls.js";
+import { ungrouped } from "./thousands.js";
 
 /** @typedef {{ trips: string[], minutes: string[] }} Demand */
 
@@ -49,12 +50,15 @@ export class DemandEditor {
     for (const [name, list] of Object.entries(this.lists)) {
       list.addEventListener("input", () => changed({ [name]: entries(list.value) }));
     }
+    this.lists.trips.addEventListener("paste", (event) => this.#paste(event));
+    this.note = html("p", { class: "lab-aside", role: "status" });
     this.typing = html(
       "details",
       { class: "lab-more" },
       html("summary", {}, "Type or paste the numbers"),
       html("label", {}, "Potential riders in each period", this.lists.trips),
-      html("label", {}, "Minutes that a ride takes in each period", this.lists.minutes),
+      this.note,
+      html("label", {}, "Minutes that a ride takes in each period, or one number for all", this.lists.minutes),
     );
     this.element = html("div", {}, this.chart, this.typing, this.fault);
 
@@ -76,15 +80,16 @@ export class DemandEditor {
    * @param {number} period
    */
   show(demand, period) {
+    this.note.textContent = "";
     for (const name of /** @type {const} */ (["trips", "minutes"])) {
       const text = demand[name].join(" ");
       if (entries(this.lists[name].value).join(" ") !== text) this.lists[name].value = text;
     }
     const mistyped = faultIn(() => {
       const { trips, minutes } = demand;
-      if (trips.length !== minutes.length || trips.length < 2 || trips.length > MOST_PERIODS) {
+      if (trips.length !== minutesOf(demand).length || trips.length < 2 || trips.length > MOST_PERIODS) {
         const found = `There are riders for ${trips.length} periods and minutes for ${minutes.length}.`;
-        throw new BadInput(`${found} Give both for the same 2 to ${MOST_PERIODS} periods.`);
+        throw new BadInput(`${found} Give both for the same 2 to ${MOST_PERIODS} periods, or one number of minutes.`);
       }
       for (const text of minutes) parsed(text, MINUTES);
       [this.#trips, this.#period] = [trips.map(tripsIn), period];
@@ -94,6 +99,21 @@ export class DemandEditor {
     this.fault.textContent = mistyped || faultIn(() => requireRiders(this.#trips));
     this.chart.inert = Boolean(mistyped);
     return !this.fault.textContent;
+  }
+
+  /**
+   * Pasted riders lose their separators of thousands, as a table's do.
+   * @param {ClipboardEvent} event
+   */
+  #paste(event) {
+    const text = event.clipboardData?.getData("text/plain").trim() ?? "";
+    const { cells, note } = ungrouped(/[\t\n]/.test(text) ? text.split(/\s*[\t\n]\s*/) : entries(text));
+    if (!note) return;
+    event.preventDefault();
+    const list = this.lists.trips;
+    list.setRangeText(cells.join(" "), list.selectionStart, list.selectionEnd, "end");
+    this.changed({ trips: entries(list.value) });
+    this.note.textContent = note;
   }
 
   #draw() {

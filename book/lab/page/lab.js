@@ -22,63 +22,46 @@ export function labPage(cityRoot, dayRoot) {
   cityRoot.before(notice);
   /** @type {State} */
   let state = {};
-  let timer = 0; // Set while a change of the address is waiting.
+  let timer = 0;
   let writtenAt = -Infinity;
-  let shownQuery = "";
+  let query = location.search;
 
-  function open() {
-    clearTimeout(timer);
-    state = {};
-    shownQuery = location.search;
-    const damage = faultIn(() => (state = decode(location.search)));
-    const advice = "Ask for it again. What follows is the lab's own example.";
-    notice.textContent = damage && `This link cannot be opened. ${damage} ${advice}`;
-    const city = state.city ?? /** @type {CityState} */ (decode(cities[0].query).city);
-    const day = state.day ?? /** @type {DayState} */ (decode(days[0].query).day);
-    cityLab(
-      cityRoot,
-      cities,
-      city,
-      (city, replacing) => save({ city }, replacing),
-      (city) => addressOf({ ...state, city }, "#a-city"),
-    );
-    dayLab(
-      dayRoot,
-      days,
-      day,
-      (day, replacing) => save({ day }, replacing),
-      (day) => addressOf({ ...state, day }, "#a-day"),
-    );
-  }
+  const damage = faultIn(() => (state = decode(query)));
+  const advice = "Ask for it again. What follows is the lab's own example.";
+  notice.textContent = damage && `This link cannot be opened. ${damage} ${advice}`;
+  cityLab(
+    cityRoot,
+    cities,
+    state.city ?? /** @type {CityState} */ (decode(cities[0].query).city),
+    (city) => save({ city }),
+    (city) => addressOf({ ...state, city }, "#a-city"),
+  );
+  dayLab(
+    dayRoot,
+    days,
+    state.day ?? /** @type {DayState} */ (decode(days[0].query).day),
+    (day) => save({ day }),
+    (day) => addressOf({ ...state, day }, "#a-day"),
+  );
 
-  /**
-   * @param {State} changes
-   * @param {boolean} replacing If so, the state before is kept in the browser's history.
-   */
-  function save(changes, replacing) {
-    if (replacing) {
-      if (timer) writeAddress();
-      history.pushState(null, "");
-    }
+  /** @param {State} changes */
+  function save(changes) {
     state = { ...state, ...changes };
     notice.textContent = "";
+    // Half-typed input may have no address that opens. Then the last one stands.
+    if (!faultIn(() => decode(encode(state)))) query = `?${encode(state)}`;
     clearTimeout(timer);
     const wait = writtenAt + PAUSE - performance.now();
-    if (replacing || wait <= 0) writeAddress();
+    if (wait <= 0) writeAddress();
     else timer = setTimeout(writeAddress, wait);
   }
 
   function writeAddress() {
-    clearTimeout(timer);
-    // Half-typed input may have no address that opens. Then the last one stands.
-    if (!faultIn(() => decode(encode(state)))) history.replaceState(null, "", addressOf(state, location.hash));
-    timer = 0;
+    if (location.search !== query) history.replaceState(null, "", query + location.hash);
     writtenAt = performance.now();
-    shownQuery = location.search;
   }
 
-  open();
-  addEventListener("popstate", () => location.search !== shownQuery && open());
+  addEventListener("popstate", writeAddress); // Back within the page returns to a place, and not to an older market.
   addEventListener("load", () => notice.textContent && notice.scrollIntoView({ block: "center" }));
 }
 

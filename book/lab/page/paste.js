@@ -1,71 +1,90 @@
-// A square table of trips, from the text that a spreadsheet copies. Cells stay text, to be checked in the table.
+// Trips from the text that a spreadsheet copies. Cells stay text, to be checked in the table.
 
 import { MOST_TYPED_ZONES, numbered } from "../markets.js";
 import { BadInput, isNumber, shortened } from "../settings.js";
-
-/** @import { Table } from "../address.js" */
-
-const TOTAL = /^(grand |row |column )?(totals?|sum|all)$/i;
-const THOUSANDS = /^[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/;
-const DASH = /^[-–—]$/;
-
-/** @param {string} cell */
-const isWord = (cell) => /\p{L}/u.test(cell) && !isNumber(cell);
+import { columnsIn, layoutOf } from "./layout.js";
+import { ungrouped } from "./thousands.js";
 
 /**
- * Origins are in rows. Names may head the columns, the rows, or both.
+ * @import { Table } from "../address.js"
+ * @typedef {Table & { note: string }} Pasted The note says how it was read.
+ */
+
+/**
+ * A whole city. Origins are in rows. Names may head the columns, the rows, or both.
  * @param {string} text
- * @returns {Table & { note: string }} The note says how it was read.
+ * @returns {Pasted}
  */
 export function readTable(text) {
-  const rows = withoutMargins(split(text));
+  const rows = split(text);
   if (rows.length === 0) throw new BadInput("There is no table here. Copy its cells in a spreadsheet, and paste them.");
-  const { across, down, cells } = headings(rows);
-  const kept = (/** @type {string[] | undefined} */ names) => (/** @type {unknown} */ _, /** @type {number} */ i) =>
-    !TOTAL.test(names?.[i] ?? "");
-  const body = cells.filter(kept(down)).map((row) => row.filter(kept(across)));
-  const [origins, destinations] = [down?.filter(kept(down)), across?.filter(kept(across))];
-
-  const n = body.length;
-  const ragged = body.findIndex((row) => row.length !== n);
+  const { across, down, cells, notes } = layoutOf(rows);
+  if (across && down) {
+    requireMatches(down, across, "row", "column");
+    requireMatches(across, down, "column", "row");
+  }
+  const n = cells.length;
+  const ragged = cells.findIndex((row) => row.length !== n);
   if (ragged >= 0) {
-    const found = `it has ${n} rows of trips, and row ${ragged + 1} has ${body[ragged].length} cells`;
+    const found = `it has ${n} rows of trips, and row ${ragged + 1} has ${cells[ragged].length} cells`;
     throw new BadInput(`The table must be square, with a row and a column for each zone, but ${found}.`);
   }
   if (n < 2 || n > MOST_TYPED_ZONES) {
     throw new BadInput(`The lab takes 2 to ${MOST_TYPED_ZONES} zones, not ${n}. The library takes larger cities.`);
   }
-  const names = origins ?? destinations ?? numbered(n);
+  const names = down ?? across ?? numbered(n);
   if (names.length !== n || new Set(names).size < n || names.includes("")) {
     throw new BadInput(`Each of the ${n} zones needs a name of its own, or leave out all the names.`);
   }
-  const order = names.map((name) => (destinations ?? names).indexOf(name));
-  if (order.includes(-1)) {
-    throw new BadInput(`The row “${shortened(names[order.indexOf(-1)], 20)}” has no column of the same name.`);
-  }
-  const notes = [`Read ${n} zones, ${across || down ? "with" : "without"} names, and origins in rows.`];
-  if (n < cells.length || n < cells[0].length) notes.push("Totals were left out.");
-  // A spreadsheet copies numbers as it shows them. If any comma is plainly a decimal point, none is guessed at.
-  const hasDecimalComma = body.flat().some((cell) => cell.includes(",") && !THOUSANDS.test(cell));
-  const isGrouped = (/** @type {string} */ cell) => !hasDecimalComma && THOUSANDS.test(cell);
-  const plain = (/** @type {string} */ cell) =>
-    isGrouped(cell) ? cell.replace(/[^\d.]/g, "") : cell.replace(DASH, "0");
-  const grouped = body.flat().find(isGrouped);
-  if (grouped) notes.push(`Numbers such as ${grouped} were read as ${plain(grouped)}.`);
-  return { names, cells: body.map((row) => order.map((j) => plain(row[j]))), note: notes.join(" ") };
+  const order = names.map((name) => (across ?? names).indexOf(name));
+  const summary = `Read ${n} zones, ${across || down ? "with" : "without"} names, and origins in rows.`;
+  return { names, cells: cells.map((row) => order.map((j) => row[j])), note: [summary, ...notes].join(" ") };
 }
 
 /**
- * Where zones have names, a row or a column with nothing in it is no zone. It was only selected with the table.
- * @param {string[][]} rows
+ * Bare numbers fill the cells from row `i` and column `j` on, as in a spreadsheet. A table that is too large for that,
+ * or has names or totals, is a whole city, which only the first cell takes.
+ * @type {(table: Table, text: string, i: number, j: number) => Pasted}
  */
-function withoutMargins(rows) {
-  const filledRows = rows.filter((row) => row.some(Boolean));
-  const isFilledColumn = (/** @type {unknown} */ _, /** @type {number} */ j) => rows.some((row) => row[j]);
-  const trimmed = filledRows.map((row) => row.filter(isFilledColumn));
-  const named =
-    trimmed.length > 1 && trimmed[0].slice(1).every(isWord) && trimmed.slice(1).every(([name]) => isWord(name));
-  return named ? trimmed : rows;
+export function pastedAt(table, text, i, j) {
+  const rows = columnIn(text) ?? split(text);
+  const { across, down, cells: block, notes } = layoutOf(rows);
+  const [height, width] = [rows.length, columnsIn(rows)];
+  const isBare = !across && !down && block.flat().length === rows.flat().length;
+  const fits = Math.max(i + height, j + width) <= table.names.length;
+  if (isBare && fits) {
+    const cells = table.cells.map((row, from) => row.map((cell, to) => block[from - i]?.[to - j] ?? cell));
+    const summary = `Filled ${height} by ${width} cells. To replace the whole city, use “Paste a table”.`;
+    return { names: table.names, cells, note: [summary, ...notes].join(" ") };
+  }
+  if (i === 0 && j === 0) return readTable(text);
+  const reason = isBare ? `${height} by ${width} cells do not fit from here` : "This table has names or totals";
+  throw new BadInput(`${reason}, so nothing was pasted. To replace the whole city, use “Paste a table”.`);
+}
+
+/**
+ * Whether a cell can take this text as it is.
+ * @param {string} text
+ */
+export const isOneCell = (text) => linesOf(text).length === 1 && !text.includes("\t") && !ungrouped([text.trim()]).note;
+
+/** @type {(names: string[], others: string[], kind: string, otherKind: string) => void} */
+function requireMatches(names, others, kind, otherKind) {
+  const lone = names.find((name) => name && !others.includes(name));
+  if (lone) throw new BadInput(`The ${kind} “${shortened(lone, 20)}” has no ${otherKind} of the same name.`);
+}
+
+/** @param {string} text */
+const linesOf = (text) => text.replace(/(\r\n|[\r\n])$/, "").split(/\r\n|[\r\n]/);
+
+/**
+ * The rows of a single column of numbers, if the text is one. There a comma parts nothing, and a blank line is a cell.
+ * @param {string} text
+ */
+function columnIn(text) {
+  const lines = linesOf(text).map((line) => line.trim());
+  const isColumn = !text.includes("\t") && ungrouped(lines).cells.every((cell) => cell === "" || isNumber(cell));
+  return isColumn ? lines.map((line) => [line]) : undefined;
 }
 
 /**
@@ -75,35 +94,10 @@ function withoutMargins(rows) {
 function split(text) {
   const bare = text.replace(/"[^"]*"/g, "");
   const mark = ["\t", ";", ","].find((candidate) => bare.includes(candidate));
-  const lines = text.split(/\r\n|[\r\n]/).filter((line) => line.trim() !== "" || line.includes("\t"));
+  const lines = linesOf(text).filter((line) => line.trim() !== "" || line.includes("\t"));
   if (!mark) return lines.map((line) => line.trim().split(/\s+/));
   const cell = new RegExp(`(?<=^|${mark})(?: *"((?:[^"]|"")*)" *(?=${mark}|$)|[^${mark}]*)`, "g");
   return lines.map((line) =>
     [...line.matchAll(cell)].map(([all, quoted]) => (quoted?.replaceAll('""', '"') ?? all).trim()),
   );
-}
-
-/**
- * @param {string[][]} rows
- * @returns {{ across?: string[], down?: string[], cells: string[][] }}
- */
-function headings(rows) {
-  const [[corner, ...top], ...rest] = rows;
-  const side = rest.map((row) => row[0]);
-  const areNames = (/** @type {string[]} */ cells) => cells.length > 1 && cells.every(isWord);
-  const body = rest.map((row) => row.slice(1));
-
-  if (areNames([corner, ...top]) && !areNames(side) && rest.length === top.length + 1)
-    return { across: rows[0], cells: rest };
-  if (areNames(side) && rest[0].length === top.length + 2) return { across: rows[0], down: side, cells: body };
-  if (areNames([corner, ...side]) && top.length === rows.length && !areNames(top)) {
-    return { down: [corner, ...side], cells: [top, ...body] };
-  }
-  // Numbers can be names too. But a blank corner may just begin a blank diagonal, unless they count up from 1.
-  const sameNames = top.length > 1 && !top.includes("") && String([...top].sort()) === String([...side].sort());
-  const blankDiagonal = rows.every((row, i) => row[i] === "") && String(top) !== String(numbered(top.length));
-  if (areNames(top) || areNames(side) || (sameNames && !isNumber(corner) && !blankDiagonal)) {
-    return { across: top, down: side, cells: body };
-  }
-  return { cells: rows };
 }

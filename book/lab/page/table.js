@@ -4,12 +4,17 @@ import { button, html } from "../dom.js";
 import { MOST_TYPED_ZONES, numbered, tripsIn } from "../markets.js";
 import { requireRiders, shortened } from "../settings.js";
 import { faultIn, message } from "./controls.js";
-import { readTable } from "./paste.js";
+import { isOneCell, pastedAt, readTable } from "./paste.js";
 
-/** @import { Table } from "../address.js" */
+/**
+ * @import { Table } from "../address.js"
+ * @import { Pasted } from "./paste.js"
+ */
 
 /** @type {Record<string, number>} */
 const ROWS_MOVED = { ArrowUp: -1, ArrowDown: 1, Enter: 1 };
+const ELLIPSIS = 1.25; // Its width in digits, less what a point leaves of its own.
+const MOST_LETTERS = 16;
 
 export class TripTable {
   /** @type {Table} */
@@ -18,7 +23,7 @@ export class TripTable {
   #boxes = [];
 
   /**
-   * @param {(table: Table, replacing?: boolean) => void} changed `replacing` means that cells were lost.
+   * @param {(table: Table) => void} changed
    * @param {HTMLElement[]} buttons Others, to stand with the table's own.
    */
   constructor(changed, ...buttons) {
@@ -28,23 +33,23 @@ export class TripTable {
     this.fault.id = "lab-table-fault";
     this.note = html("p", { class: "lab-aside", role: "status" });
     this.add = button("Add a zone", () => changed(withZone(this.#table)));
-    this.remove = button("Remove the last", () => changed(withoutZone(this.#table), true));
+    this.remove = button("Remove the last", () => changed(withoutZone(this.#table)));
 
     const hint = "Paste a square table here, with origins in rows. Names are optional.";
-    this.pasted = html("textarea", { rows: 4, placeholder: hint, "aria-label": hint, spellcheck: "false" });
+    this.pasted = html("textarea", { rows: 4, hidden: "", placeholder: hint, "aria-label": hint, spellcheck: "false" });
     this.pasteFault = message();
-    this.pasteBox = html("div", { hidden: "" }, this.pasted, this.pasteFault);
-    this.pasted.addEventListener("input", () => this.#read());
-    const paste = button("Paste a table", () => {
-      this.pasteBox.hidden = !this.pasteBox.hidden;
-      this.pasted.focus();
+    // The box keeps only what was refused or is still being typed, and a paste replaces even that.
+    let isTaken = false;
+    this.pasted.addEventListener("paste", () => this.pasted.select());
+    this.pasted.addEventListener("input", (event) => {
+      isTaken = this.#take(() => readTable(this.pasted.value));
+      const inserted = (event instanceof InputEvent && event.data) || "";
+      if (isTaken && inserted.length > 1) this.pasted.value = "";
     });
-    this.grid.addEventListener("paste", (event) => {
-      const text = event.clipboardData?.getData("text/plain") ?? "";
-      if (!/[\t\r\n]/.test(text.trim())) return; // One cell is pasted as usual.
-      event.preventDefault();
-      this.pasted.value = text;
-      this.pasteBox.hidden = this.#read();
+    this.pasted.addEventListener("blur", () => isTaken && (this.pasted.value = ""));
+    const paste = button("Paste a table", () => {
+      this.pasted.hidden = !this.pasted.hidden;
+      this.pasted.focus();
     });
 
     this.element = html(
@@ -54,7 +59,8 @@ export class TripTable {
       html("div", { class: "lab-scroll" }, this.grid),
       this.fault,
       html("div", { class: "lab-buttons" }, this.add, this.remove, paste, ...buttons),
-      this.pasteBox,
+      this.pasted,
+      this.pasteFault,
       this.note,
     );
   }
@@ -66,12 +72,14 @@ export class TripTable {
   show(table) {
     const { names, cells } = table;
     if (JSON.stringify(names) !== JSON.stringify(this.#table.names)) this.#build(names);
-    if (table !== this.#table) this.note.textContent = "";
+    if (table !== this.#table) this.note.textContent = this.pasteFault.textContent = "";
     this.#table = table;
+    const widths = names.map((_, j) => Math.max(...cells.map((row) => lettersFor(row[j]))));
     const faults = cells.flatMap((row, i) =>
       row.flatMap((text, j) => {
         const [box, fault] = [this.#boxes[i][j], faultIn(() => tripsIn(text))];
         if (box.value !== text) box.value = text;
+        box.style.setProperty("--letters", String(widths[j]));
         box.ariaInvalid = String(Boolean(fault));
         box.classList.toggle("zero", Number(text) === 0);
         return fault ? `${box.ariaLabel}: ${fault}` : [];
@@ -85,12 +93,15 @@ export class TripTable {
     return !fault;
   }
 
-  /** Take the pasted text as the table, or say why not. Returns whether it was taken. */
-  #read() {
+  /**
+   * Take what was pasted, or say why not. Returns whether it was taken.
+   * @param {() => Pasted} read
+   */
+  #take(read) {
     this.note.textContent = "";
     this.pasteFault.textContent = faultIn(() => {
-      const { names, cells, note } = readTable(this.pasted.value);
-      this.changed({ names, cells }, true);
+      const { names, cells, note } = read();
+      this.changed({ names, cells });
       this.note.textContent = note;
     });
     return !this.pasteFault.textContent;
@@ -117,6 +128,12 @@ export class TripTable {
     box.addEventListener("input", () => {
       this.changed({ names: this.#table.names, cells: this.#boxes.map((row) => row.map(({ value }) => value)) });
     });
+    box.addEventListener("paste", (event) => {
+      const text = event.clipboardData?.getData("text/plain") ?? "";
+      if (isOneCell(text)) return;
+      event.preventDefault();
+      this.#take(() => pastedAt(this.#table, text, i, j));
+    });
     box.addEventListener("keydown", (event) => {
       const next = this.#boxes[i + ROWS_MOVED[event.key]]?.[j];
       if (!next) return;
@@ -126,6 +143,15 @@ export class TripTable {
     });
     return box;
   };
+}
+
+/**
+ * The room that a cell needs. Only a long fraction is cut short, after its whole part and two significant digits.
+ * @param {string} text
+ */
+function lettersFor(text) {
+  const head = /^(0?[.,]0*\d\d|\d+[.,]\d)\d*$/.exec(text)?.[1] ?? text;
+  return Math.min(text.length, head.length + ELLIPSIS, MOST_LETTERS);
 }
 
 /**
