@@ -16,11 +16,16 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx_exercise
+    - sphinx_proof
   local_extensions:
     exercises: _ext
     laboratory: _ext
     offline: _ext
+    paper: _ext
   config:
+    paper_pages: [index, paper, model, formulations, priority, theorem5, claims, appendix, notation, teaching]
+    proof_title_format: "%t"
+    math_numfig: false # An equation keeps the paper's number.
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code

@@ -1,23 +1,23 @@
 format: jb-book
 root: index
 parts:
-  - caption: Try it
+  - caption: The paper
     chapters:
-      - file: lab
-  - caption: Theory
-    chapters:
+      - file: paper
       - file: model
       - file: formulations
-      - file: theorem5
       - file: priority
-  - caption: Cities and tests
+      - file: theorem5
+      - file: claims
+      - file: appendix
+  - caption: Its model in cities
     chapters:
+      - file: lab
       - file: manhattan
       - file: your_city
-      - file: simulation
-      - file: claims
-  - caption: Beyond the paper
+  - caption: Our extensions
     chapters:
+      - file: simulation
       - file: distances
       - file: whole_day
       - file: what_if

@@ -11,8 +11,9 @@
 #
 # Which of the paper's results can you build on, and under what conditions?
 #
-# **The text that was checked** is the preprint [arXiv:1908.11711](bibliography.md), by Qinshuang Wei, Ramtin Pedarsani
-# and Samuel Coogan. We have not seen the journal version, which may differ.
+# **The text that was checked** is the preprint [arXiv:1908.11711](https://arxiv.org/abs/1908.11711), by Qinshuang Wei,
+# Ramtin Pedarsani and Samuel Coogan. We have not seen the journal version, which may differ. This chapter holds the
+# evidence, and [the guide to the paper](paper.md) has the claims in their order.
 
 # %% tags=["parameters", "remove-input"]
 samples = 30
@@ -40,7 +41,7 @@ show.parameters(globals())
 
 # %% tags=["remove-input"]
 PAY = "**false** in [service](#an-unserved-zone) and [pay](#the-formula-for-pay)"
-STARS = "[true](priority.ipynb#on-stars-and-on-two-zones) on stars and two zones"
+STARS = "[true](priority.ipynb#on-stars-and-on-two-zones) of the profit on stars"
 PROGRAM = STARS + ", [**false** in general](#the-convex-programs)"
 RULES = STARS + ", [**false** in general](#the-rules)"
 IDLE = "[**false**](#idle-vehicles)"
@@ -75,9 +76,9 @@ show.table(verdicts.set_index("claim"), "verdicts", markdown=True)
 #
 # ## The markets
 #
-# These small markets do the work. All meet [Assumptions 1 and 2](model.ipynb#riders), with willingness to pay uniform
-# on $[0, 1]$, and they are in `mav.examples`. Arrows are as wide as the potential trips. Three zones are the fewest on
-# which the profits in Theorems 1 to 4 [can differ](priority.ipynb#on-stars-and-on-two-zones).
+# These small markets do the work. All meet Assumptions 1 and 2, with willingness to pay uniform
+# on $[0, 1]$, and they are in `mav.examples`. Arrows are as wide as the potential trips. Under Assumption 1, three
+# zones are the fewest on which the profits in Theorems 1 to 4 [can differ](priority.ipynb#on-stars-and-on-two-zones).
 
 # %% tags=["remove-input"]
 points = {
@@ -91,7 +92,7 @@ points = {
 }
 for name, point in points.items():
     market = getattr(examples, name)
-    A, theta = market.network.A.tolist(), market.network.theta.tolist()
+    A, theta = market.network.A.round(4).tolist(), market.network.theta.tolist()
     show.figure(
         plots.network_and_matrix(market),
         name.replace("_", "-"),
@@ -99,16 +100,13 @@ for name, point in points.items():
         alt=f"A network with A = {A}, θ = {theta}, β = {market.beta} and k = {market.k}.",
     )
 links = (show.lab_link(name, getattr(examples, name)) for name in points)
-show.text(
-    "In the lab, which solves the rules but not the programs:",
-    ", ".join(links) + ".",
-)
+show.text("To try the rules on them:", ", ".join(links) + ".")
 
 # %% [markdown]
 # ## An unserved zone
 #
 # > **Lemmas 1, 2 and 7** say that if some fare covers the cost of a vehicle, every optimum serves riders in every zone.
-# > (The paper calls that premise Assumption 3.)
+# > That premise is Assumption 3.
 #
 # That is true of free dispatch, and false under each rule. For HV priority, the smallest example that we know has 18
 # zones.
@@ -142,7 +140,7 @@ columns = ["rule", "unserved zone", "profit", "free dispatch"]
 unserved = pd.DataFrame(rows.values(), [name for name, _ in rows], columns)
 show.table(unserved, "unserved", digits=5)
 show.text(
-    "In the lab:",
+    "To try them:",
     show.lab_link("zone_unserved under AV priority", examples.zone_unserved, "av"),
     "and",
     show.lab_link("zone_unserved_hv under HV priority", chain, "hv") + ".",
@@ -191,7 +189,7 @@ for name, rule in [
 #
 # ## The convex programs
 #
-# > **Theorems 1 and 2** say that [programs (18) and (34)](formulations.ipynb#the-papers-convex-programs) earn the same
+# > **Theorems 1 and 2** say that programs (18) and (34) earn the same
 # > as the true problems, (13) and (17), on any network.
 #
 # Each can be too low, and each too high. A solver's rounding could fake a difference in the fourth decimal, so we work
@@ -265,10 +263,13 @@ show.table(lemmas, "lemmas")
 # %% tags=["remove-input"]
 dearer = examples.program_18_falls_short.replace(k=1.5)
 show.text(
-    "The lab has the true optima of",
-    show.lab_link("the first", dearer, "hv"),
+    "For their true optima, try",
+    show.lab_link("the first under HV priority", dearer, "hv"),
     "and",
-    show.lab_link("the second market", examples.program_34_falls_short, "av") + ".",
+    show.lab_link(
+        "the second under AV priority", examples.program_34_falls_short, "av"
+    )
+    + ".",
 )
 
 # %% [markdown]
@@ -280,8 +281,9 @@ show.text(
 #
 # > **Theorems 3 and 4** say that the three rules have the same optima, and so the same profit.
 #
-# They [earn the same](priority.ipynb#where-the-rules-are-equivalent) on stars, on two zones, and on any network outside
-# the mixed band. Inside it either of the first two can win, and the weighted rule cannot equal both.
+# They [earn the same](priority.ipynb#where-the-rules-are-equivalent) on stars, on two zones under Assumption 1, and on
+# any network outside the mixed band. Inside it [the proof fails](priority.ipynb#the-step-that-fails). Either of the
+# first two rules can win, and the weighted rule cannot equal both.
 
 # %%
 beats("hv_priority_wins", 13, 17)
@@ -294,7 +296,7 @@ for rule in ("hv", "av", "weighted"):
 # %% [markdown]
 # ## A gap in Theorem 5
 #
-# > **[Theorem 5](theorem5.ipynb#the-theorem)** says that the band is empty for every $\xi$ below $\beta_{\text{lim}}$.
+# > **Theorem 5** says that the band is empty for every $\xi$ below $\beta_{\text{lim}}$.
 #
 # That is its case 3, in which drivers working alone leave the hub empty. They do when $\lambda(\beta)$ of
 # [our derivation](theorem5.ipynb#the-derivation-for-any-ω) is clipped at 1. For $\omega = 1$ that is when
@@ -333,12 +335,14 @@ print(f"k₂ is printed as {k2:.4f}, but is {star.thresholds(m + 1, 0, 0.25)[1]:
 
 # %% tags=["remove-input"]
 large = mav.Market(mav.star_to_complete(m + 1, 0), float(beta), float(k))
-show.text("In the lab:", show.lab_link("this star", large, xi=0) + ".")
+show.text(
+    "To try it:", show.lab_link(f"star_to_complete({m + 1}, 0)", large, xi=0) + "."
+)
 
 # %% [markdown]
 # ## Misprints
 #
-# Four formulas of [the regions](theorem5.ipynb#the-four-regions) do not match the solver as printed. The others there
+# Four formulas of [the regions](theorem5.ipynb#the-idea-of-the-proof) do not match the solver as printed. The others there
 # follow from our derivation, on putting $\omega = 1$.
 #
 # | where | as printed |
@@ -442,6 +446,13 @@ show.table(counts.T, "failures")
 
 # %% tags=["remove-cell", "main-result"]
 total = counts.sum()
+show.results(
+    solved=total["markets solved"],
+    program_18_misses=total.get("(18) misses (13)", 0),
+    program_34_misses=total.get("(34) misses (17)", 0),
+    rules_differ=total.get("the rules differ", 0),
+    all_proved=total["markets solved"] == samples,
+)
 show.text(
     f"Random markets solved: {total['markets solved']} of {samples}.",
     f"Program (18) misses the optimum in {total.get('(18) misses (13)', 0)} of them,",

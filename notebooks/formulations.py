@@ -12,8 +12,8 @@
 # The platform's problem under a priority rule is not convex. The paper replaces it by a convex program, and states
 # that the two have the same optimum. When is that so, and what can be solved in its place when it is not?
 #
-# Afterwards you will be able to derive the paper's programs, check a counterexample on paper, and certify an optimum
-# without trusting a solver. Numbers in brackets are the paper's equation numbers.
+# This chapter covers Sections III, IV and VI-B of [the paper](paper.md). Afterwards you will be able to derive its
+# programs, check a counterexample on paper, and certify an optimum without trusting a solver.
 
 # %% tags=["parameters", "remove-input"]
 n = 3
@@ -23,6 +23,7 @@ hours = [7, 10]
 
 # %% tags=["hide-input"]
 from fractions import Fraction
+from functools import cache
 
 import cvxpy as cp
 import mixedav as mav
@@ -33,6 +34,28 @@ from mixedav_book import show
 
 show.parameters(globals())
 
+# %% tags=["remove-input"]
+city = mav.Market(mav.manhattan(hours).core(), beta, k=1)
+network = mav.star_to_complete(n, xi)
+in_band = mav.Market(network, beta, np.mean(mav.star.thresholds(n, xi, beta)))
+
+
+@cache
+def errors(k):
+    """How far (18) and (34) lie above free dispatch on the city, in percent."""
+    at_k = city.replace(k=k)
+    profits = np.array([paper.convex_hv(at_k).profit, paper.convex_av(at_k).profit])
+    return 100 * (profits / mav.solve(at_k).profit - 1)
+
+
+show.results(
+    star_profit=mav.solve(in_band).profit,
+    star_profit_18=paper.convex_hv(in_band).profit,
+    star_profit_34=paper.convex_av(in_band).profit,
+    city_error_18=errors(1.2)[0],
+    city_error_34=errors(0.5)[1],
+)
+
 # %% [markdown]
 # ## From pay to flows
 #
@@ -40,23 +63,24 @@ show.parameters(globals())
 # them, so as to
 #
 # $$
-# \text{maximise} \quad \sum_i \big[\, p_i (h_i + a_i) - c_i h_i - s z_i \big].
+# \max \sum_i \big[\, p_i (h_i + a_i) - c_i h_i - s z_i \big]. \tag{12, 16, 65}
 # $$
 #
-# This is problem **(12)** under HV priority, **(16)** under AV priority and **(65)** under the weighted rule. They
-# differ only in how the rides $h$ and $a$ follow from the vehicles present.
+# This is problem (12) under HV priority, (16) under AV priority and (65) under the weighted rule. They differ only in
+# how the rides $h$ and $a$ follow from the vehicles present.
 #
-# Two observations simplify them. No rider who accepts the fare goes unserved, since a higher fare would then earn more.
-# And total pay is $\omega$ per driver who joins, as [the model](model.ipynb#why-each-driver-costs-ω) showed. So pay
-# drops out, which is the point of the paper's Lemmas 1, 2 and 7. Every problem below has the same objective,
+# Two observations simplify them. No rider who accepts the fare goes unserved, since a higher fare would then fill the
+# same vehicles and earn more. And total pay is $\omega$ per driver who joins, as
+# [the model](model.ipynb#why-each-driver-costs-ω) showed. So we can choose the flows first, and work out the pay
+# afterwards. Every problem below has the same objective,
 #
 # $$
-# \text{maximise} \quad \sum_i R_i(d_i) - \omega \sum_i \delta_i - s \sum_i z_i ,
+# \max \sum_i R_i(d_i) - \omega \sum_i \delta_i - s \sum_i z_i ,
 # $$
 #
 # over non-negative variables. We collect the empty moves of HVs in a matrix $Y$ and those of AVs in a matrix $R$. With
 # $\mathbf 1$ a vector of ones, $Y\mathbf 1$ counts departures and $Y^\top\mathbf 1$ arrivals. (With an index and an
-# argument, $R_i(d)$ is still revenue.) The constraints are those of a steady state,
+# argument, $R_i(d)$ is still revenue.) The constraints are the steady state, (S1) to (S4),
 #
 # $$
 # \begin{aligned}
@@ -65,23 +89,49 @@ show.parameters(globals())
 # \end{aligned}
 # $$
 #
-# together with one rule for the rides, zone by zone:
+# together with one rule for the rides, zone by zone. That gives the problems in flows for HV priority, AV priority and
+# the weighted rule:
 #
 # $$
-# \begin{aligned}
-# h &= \min(x, d), & a &= d - h, && (13) \\
-# a &= \min(z, d), & h &= d - a, && (17) \\
-# h &= \frac{x}{x + z}\,d, & a &= d - h. && (66)
-# \end{aligned}
+# h = \min(x, d), \qquad a = d - h, \tag{13}
 # $$
 #
-# These are the problems in flows for HV priority, AV priority and the weighted rule. Without AVs all three become the
-# drivers-only problem of Bimpikis, Candogan and Saban:
-#
 # $$
-# x = \beta(A^\top d + Y^\top \mathbf 1) + \delta, \qquad Y\mathbf 1 = x - d. \qquad (25)
+# a = \min(z, d), \qquad h = d - a, \tag{17}
 # $$
 #
+# $$
+# h = \frac{x}{x + z}\,d, \qquad a = d - h. \tag{66}
+# $$
+#
+# Without AVs all three become the drivers-only problem of Bimpikis, Candogan and Saban:
+#
+# $$
+# x = \beta(A^\top d + Y^\top \mathbf 1) + \delta, \qquad Y\mathbf 1 = x - d. \tag{25}
+# $$
+#
+# Three lemmas say that nothing is lost in going from pay to flows.
+
+# %% [markdown] tags=["statement"]
+# > **Assumption 3: some ride pays.** A period of a driver, or of an AV, costs less than the highest fare $\bar p$ that
+# > anyone would pay: $\min(w, s) < \bar p$.
+
+# %% [markdown] tags=["statement"]
+# > **Lemma 1: from flows back to pay.** Under Assumptions 1 and 3, every optimum of (13) serves riders in every zone.
+# > With the pay $c_i = w x_i / h_i$ it is an equilibrium, and optimal for (12). If Assumption 3 fails, nobody is
+# > served.
+# >
+# > *Verdict:* pay does drop out, but it is false that [every zone is served](claims.ipynb#an-unserved-zone), and that
+# > [this formula](claims.ipynb#the-formula-for-pay) always works.
+
+# %% [markdown] tags=["statement"]
+# > **Lemma 2: under AV priority.** The same holds for (17) and (16). *Verdict:* false in the same two details.
+
+# %% [markdown] tags=["statement"]
+# > **Lemma 7: under the weighted rule.** Under Assumptions 1 to 3, the same holds for (66) and (65). *Verdict:* false
+# > in the same two details.
+
+# %% [markdown]
 # ## Why these are not convex
 #
 # In a convex problem, the midpoint of two feasible points is feasible. Take the three zones of
@@ -129,15 +179,16 @@ show.figure(
 # %% [markdown]
 # ## The paper's convex programs
 #
-# The trouble lies in the minimum. If no driver is idle, that is if $x \le d$, then $h = x$,
-# $a = d - x$ and $Y = 0$. The paper writes these into (13), and then does not require $x \le d$:
+# The trouble lies in the minimum, and the paper's idea is to guess which side of it wins. Idle drivers cost money, so
+# suppose that there are none: $x \le d$. Then $h = x$, $a = d - x$ and $Y = 0$. Write these into (13), and every
+# constraint is linear. The paper does so, and then does not require $x \le d$:
 #
 # $$
 # \begin{aligned}
 # x &= \beta A^\top x + \delta, \\
 # z &= A^\top (d - x) + R^\top \mathbf 1, \\
 # R\mathbf 1 &= z - (d - x).
-# \end{aligned} \qquad (18)
+# \end{aligned} \tag{18}
 # $$
 #
 # In CVXPY it reads line for line like that.
@@ -171,12 +222,12 @@ print(f"(18) earns {program_18.solve(solver=cp.CLARABEL):.6f}")
 # $u_i = \hat\gamma_i - (A\hat\mu)_i$. The best fare makes marginal revenue $R_i'(d_i)$ equal to that. And no other
 # variable can be raised at a gain:
 #
-# | variable | condition | in words |
-# |---|---|---|
-# | $\delta_i$ | (21) $\ \hat\lambda_i \le \omega$ | No driver is worth more than a new one costs. |
-# | $x_i$ | (22) $\ u_i + \beta (A\hat\lambda)_i \le \hat\lambda_i$ | A driver saves an AV ride, and may stay on. |
-# | $z_i$ | (23) $\ \hat\gamma_i \le \hat\mu_i + s$ | For $s$, an AV that turns up is made ready. |
-# | $r_{ij}$ | (24) $\ \hat\mu_j \le \hat\gamma_i$ | A ready AV can be sent to any zone. |
+# | | variable | condition | in words |
+# |---|---|---|---|
+# | **(21)** | $\delta_i$ | $\hat\lambda_i \le \omega$ | No driver is worth more than a new one costs. |
+# | **(22)** | $x_i$ | $u_i + \beta (A\hat\lambda)_i \le \hat\lambda_i$ | A driver saves an AV ride, and may stay on. |
+# | **(23)** | $z_i$ | $\hat\gamma_i \le \hat\mu_i + s$ | For $s$, an AV that turns up is made ready. |
+# | **(24)** | $r_{ij}$ | $\hat\mu_j \le \hat\gamma_i$ | A ready AV can be sent to any zone. |
 #
 # Where a variable is positive, its condition holds with equality. So each variable times the slack in its condition is
 # zero, and the solver's multipliers bear that out.
@@ -212,7 +263,7 @@ for number, variable, slack in [
 # x &= \beta\big(A^\top (d - z) + Y^\top \mathbf 1\big) + \delta, \\
 # Y\mathbf 1 &= x - (d - z), \\
 # z &= A^\top z .
-# \end{aligned} \qquad (34)
+# \end{aligned} \tag{34}
 # $$
 #
 # For the weighted rule, problem (66), the paper adds up constraints until the ratios cancel. That gives a
@@ -223,16 +274,44 @@ for number, variable, slack in [
 # x + \beta z &= \beta(A^\top d + Y^\top \mathbf 1 + R^\top \mathbf 1) + \delta, \\
 # Y\mathbf 1 + R\mathbf 1 &= x + z - d, \\
 # z - A^\top z &= R^\top \mathbf 1 - A^\top R\mathbf 1 .
-# \end{aligned} \qquad (67)
+# \end{aligned} \tag{67}
 # $$
 #
-# All three programs have linear constraints. Theorems 1 and 2 say that (18) and (34) have the same optimal profit as
-# (13) and (17), on any network.
+# All three programs have linear constraints, so under Assumption 2 they are convex, and quick to solve.
+#
+# ### What the paper claims for them
+
+# %% [markdown] tags=["statement"]
+# > **Theorem 1: a convex program for HV priority.** Under Assumptions 1 and 2, for any $A$, $\beta$, $\omega$ and $s$,
+# > problem (13) and program (18) have the same optimal profit. Their optima have the same fares, fleets and entry. If
+# > an optimum of either has $x \ge d$ in every zone, it has no AVs, and it becomes an optimum of the other when the
+# > drivers' empty moves $Y$ of (13) are read as the $R$ of (18).
+# >
+# > *Verdict:* the profits agree [on stars](#on-stars-they-agree). It is [false in general](#elsewhere-they-part).
+
+# %% [markdown] tags=["statement"]
+# > **Theorem 2: a convex program for AV priority.** Under the same assumptions, problem (17) and program (34) have the
+# > same optimal profit, fares, fleets and entry. If an optimum of either has $z \ge d$ in every zone, it has no
+# > drivers, and it becomes an optimum of the other when the AVs' empty moves $R$ of (17) are read as the $Y$ of (34).
+# >
+# > *Verdict:* the profits agree [on stars](#on-stars-they-agree). It is [false in general](#elsewhere-they-part).
+
+# %% [markdown]
+# **The idea of the proof.** To show that two problems earn the same, turn an optimum of each into a plan for the other.
+# For Theorem 1 the authors sort optima into three cases.
+#
+# 1. *No zone has spare drivers,* $x \le d$. Then the guess was right, and the two problems have the same constraints.
+# 2. *Every zone has enough drivers,* $x \ge d$. Then no AV is needed, and both should be the drivers-only problem (25).
+# 3. *Some zones have spare drivers, and some too few.* This looks wasteful: why pay an idle driver here and an AV
+#    there? To show that it never pays, they merge the zones of each kind into one. On those two zones, the balances and
+#    the conditions (21) to (24) leave few possibilities. Each is impossible, or no better than a plan with one fleet.
+#
+# Theorem 2 is proved in the same way, with the fleets exchanged. Case 1 is right on any network. We now test the rest.
 #
 # ### On stars they agree
 #
-# Here is this run's [star](model.ipynb#stars), at three values of $k$. `mav.solve` finds the global optimum of the
-# nonconvex problems.
+# Here is this run's [star](model.ipynb#stars), at a low $k$, at the middle of its band, and at a high $k$. `mav.solve`
+# finds the global optimum of the nonconvex problems.
 
 
 # %%
@@ -247,9 +326,8 @@ def compare(market):
     }
 
 
-costs = [0.5, np.mean(mav.star.thresholds(n, xi, beta)), 1.2]
-network = mav.star_to_complete(n, xi)
-stars = pd.DataFrame([compare(mav.Market(network, beta, k)) for k in costs], costs)
+costs = [0.5, in_band.k, 1.2]
+stars = pd.DataFrame([compare(in_band.replace(k=k)) for k in costs], costs)
 
 # %% tags=["remove-input"]
 show.table(stars.rename_axis("k"), "stars", digits=5)
@@ -258,7 +336,7 @@ show.text(
     "In each row the six profits agree to within one part in a million."
     if spread < 1e-6
     else f"The solvers leave the profits in a row up to {spread:.4%} apart.",
-    "[The chapter on priority](priority.ipynb#on-stars-and-on-two-zones) proves that they are equal on every star.",
+    "They are [equal on every star](priority.ipynb#on-stars-and-on-two-zones).",
 )
 
 # %% [markdown]
@@ -292,7 +370,9 @@ show.table(parted.rename_axis("market"), "counterexamples", digits=5)
 print(paper.convex_hv(examples.hv_priority_wins).recover().verdict)
 
 # %% [markdown]
-# [The claims](claims.ipynb#the-convex-programs) point to the three steps at which the proof of Theorem 1 misses this.
+# So the proof's second case fails because (25) lets idle drivers choose where to go, and (18) does not. Its third fails
+# because two groups of zones do not behave like two zones. [The claims](claims.ipynb#the-convex-programs) have the
+# details.
 #
 # ### A counterexample to check on paper
 
@@ -316,9 +396,10 @@ show.figure(
 # x_1 \ge d_1 - t, \qquad x_3 \ge \tfrac45 (d_1 + d_2 - 4t).
 # $$
 #
-# Drivers cost $w \sum_i x_i$, which is at least $\tfrac15 (x_1 + \tfrac{15}{16} x_3)$, and AVs cost $\tfrac45 t$. Add
-# these, and $t$ cancels: the cost is at least $0.35\,d_1 + 0.15\,d_2$. Since $d(1 - d) - g\,d \le (1-g)^2/4$, the
-# profit is at most $(0.65^2 + 0.85^2 + 1)/4$.
+# Drivers cost $w \sum_i x_i$. Counting only some of them, that is at least $\tfrac15 (x_1 + \tfrac{15}{16} x_3)$. The
+# AVs number $8t$, and cost $\tfrac45 t$. The weight $\tfrac{15}{16}$ is chosen so that $t$ cancels in the sum: whatever
+# $t$ is, the cost is at least $0.35\,d_1 + 0.15\,d_2$. A zone whose rides cost $g$ each earns
+# $d(1 - d) - g\,d \le (1-g)^2/4$. So the profit is at most $(0.65^2 + 0.85^2 + 1)/4$.
 #
 # The library does the same in rational arithmetic, and [the claims](claims.ipynb#the-convex-programs) use it for
 # every counterexample to Theorems 1 to 3.
@@ -332,8 +413,8 @@ print("(34) earns at most ", by_hand, "=", float(by_hand))
 # %% [markdown]
 # ## Free dispatch
 #
-# There is another way to reach a convex problem: keep $h$ and $a$ as variables, and drop the rule. That is the free
-# dispatch of [the model](model.ipynb#the-steady-state), and it is not in the paper. Each of its solutions is a real
+# The rest of this chapter is ours. There is another way to reach a convex problem: keep $h$ and $a$ as variables, and
+# drop the rule. That is the free dispatch of [the model](model.ipynb#the-steady-state). Each of its solutions is a real
 # steady state, and it bounds all three rules from above. Here it is on the market for which we solved (18).
 
 # %%
@@ -356,9 +437,10 @@ print(f"with all flows: {full.solve(solver=cp.CLARABEL):.6f}")
 # The $2n^2$ empty moves appear only through their row and column sums. A zone needs enough vehicles for its rides,
 # and it keeps those that arrive: $x \ge h$ and $x \ge \beta A^\top h$.
 #
-# Any such $x$ can be kept up. The zones lack $x - \beta A^\top h$ drivers, which in total is no fewer than the
-# $\beta(x - h)$ idle drivers who stay on. Share the idle drivers out in proportion, and let new ones fill the rest. For
-# AVs the two totals are equal. So the flows drop out, and the smallest fleets are best:
+# Nothing else is needed. Given such an $x$, zone $i$ must find $x_i - \beta (A^\top h)_i$ drivers beyond those who
+# arrive with a rider. Over all zones, these gaps add up to at least the $\beta \sum_i (x_i - h_i)$ idle drivers who
+# stay on. So send the idle drivers to the gaps, in proportion, and let new ones fill the rest. For AVs the two totals
+# are equal, and the idle ones fill the gaps exactly. So the flows drop out, and the smallest fleets are best:
 #
 # $$
 # \begin{aligned}
@@ -376,9 +458,12 @@ print(f"compact form:   {compact.solve(solver=cp.CLARABEL):.6f}")
 # %% [markdown]
 # ### The dual: the price of a vehicle
 #
-# A maximum of two numbers is at least any average of them. Give the arrivals in zone $i$ a weight $\lambda_i$ between
-# 0 and 1, and the rides a weight $1 - \lambda_i$. Do the same for AVs with $\mu_i$. The cost of the fleets is then at
-# least what we would pay if each ride from zone $i$ had the price
+# How can we be sure that a plan is the best? By finding a ceiling on the profit of every plan, which this one reaches.
+#
+# A maximum of two numbers is at least any average of them. So for any weight $\lambda_i$ between 0 and 1, zone $i$ has
+# at least $(1 - \lambda_i)\,h_i + \lambda_i\,\beta (A^\top h)_i$ drivers. Do the same for AVs, with weights $\mu_i$.
+# Now add over zones, and collect the terms in each $h_i$ and $a_i$. The fleets cost at least what we would pay if each
+# ride from zone $i$ had the price
 #
 # $$
 # \begin{aligned}
@@ -392,7 +477,8 @@ print(f"compact form:   {compact.solve(solver=cp.CLARABEL):.6f}")
 # vehicles are spare, and a full period's cost where they must be brought in. The second term charges for leaving the
 # vehicle where it is not wanted.
 #
-# With $g_i$ the smaller of the two, no plan earns more than
+# Let $g_i$ be the smaller of the two. Each zone is then a business of its own, with rides that cost $g_i$, and no plan
+# earns more than
 #
 # $$
 # \sum_i \max_{0 \le d \le \theta_i} \big[R_i(d) - g_i d\big].
@@ -425,6 +511,11 @@ show.table(pd.DataFrame(prices, index=result.to_frame().index), "vehicle-prices"
 
 # %% [markdown]
 # ## How the seven problems are related
+#
+# A rule only adds conditions to free dispatch. Less plainly, (67) is free dispatch with rides that may be negative, and
+# it becomes (18) on putting $Y = 0$, and (34) on putting $R = 0$.
+# [The appendix](appendix.ipynb#the-proof-for-stars-and-two-zones) shows this. Programs (18) and (34) are neither above
+# nor below the problems that they stand for.
 
 # %% tags=["remove-input", "lecture"]
 figure, axes = plots.new_figure(height=3.5)
@@ -477,30 +568,15 @@ show.figure(
 # optimum of (13) and of (17), which makes it the yardstick on a real city. We take the trips of
 # [Manhattan](manhattan.ipynb) in this run's `hours`, and keep its `core`, the part that meets Assumption 1.
 
-# %%
-city = mav.Market(mav.manhattan(hours).core(), beta, k=1)
-costs = np.linspace(0.5, 1.2, 8)
-errors = {"(18)": [], "(34)": []}
-for at_k in (city.replace(k=k) for k in costs):
-    best = mav.solve(at_k).profit
-    errors["(18)"].append(100 * (paper.convex_hv(at_k).profit / best - 1))
-    errors["(34)"].append(100 * (paper.convex_av(at_k).profit / best - 1))
-
 # %% tags=["hide-input"]
+costs = np.arange(5, 13) / 10
+of_18, of_34 = np.transpose([errors(k) for k in costs.tolist()])
 figure, axes = plots.new_figure()
 axes.plot(
-    costs,
-    errors["(18)"],
-    marker="o",
-    label="(18), for HV priority",
-    **plots.LINES["hv"],
+    costs, of_18, marker="o", label="(18), for HV priority", **plots.LINES["hv"]
 )
 axes.plot(
-    costs,
-    errors["(34)"],
-    marker="s",
-    label="(34), for AV priority",
-    **plots.LINES["av"],
+    costs, of_34, marker="s", label="(34), for AV priority", **plots.LINES["av"]
 )
 plots.shade_band(axes, mav.thresholds(city))
 axes.set(
@@ -524,8 +600,8 @@ def miss(error):
 
 
 show.text(
-    f"On Manhattan, program (34) {miss(errors['(34)'][0])} at k = 0.5,",
-    f"and program (18) {miss(errors['(18)'][-1])} at k = 1.2.",
+    f"On Manhattan, program (34) {miss(of_34[0])} at k = 0.5,",
+    f"and program (18) {miss(of_18[-1])} at k = 1.2.",
     f"On the star of {n} zones, both find the true optimum."
     if spread < 1e-6
     else "",
@@ -536,7 +612,7 @@ show.text(
 #
 # - The priority rules are either-or conditions, which makes (13), (17) and (66) nonconvex.
 # - The paper's programs send idle vehicles along with the riders. That is harmless on a star, and not in general.
-# - Free dispatch is convex, needs $2n$ variables, and comes with a certificate.
+# - Free dispatch, which is ours, is convex. It needs $2n$ variables, and comes with a certificate.
 #
 # ## Exercises
 

@@ -12,8 +12,9 @@
 # A ride-hailing platform sets a fare in each zone of a city. It can pay drivers to carry the riders, or run
 # autonomous vehicles (AVs) of its own. Which should it do?
 #
-# This chapter builds the model of Wei, Pedarsani and Coogan on a city of three zones. Afterwards you will be able
-# to read a steady state, tell the three priority rules apart, and say what a driver costs.
+# This chapter builds the model of Wei, Pedarsani and Coogan on a city of three zones. It covers Sections II and VI-A of
+# [the paper](paper.md). Afterwards you will be able to read the paper's equations (1) to (11), tell its three priority
+# rules apart, and say what a driver costs. Plain numbers in brackets are always the paper's. Ours begin with a letter.
 #
 # The zones, the riders and the drivers come from the model of spatial pricing by Kostas Bimpikis, Ozan Candogan and
 # Daniela Saban. Wei, Pedarsani and Coogan add the AVs, and with them the question of who gets the ride.
@@ -53,10 +54,11 @@ show.figure(
     alt="Three zones in a triangle. Thick arrows lead from zones 2 and 3 to zone 1, and from zone 3 to zone 2.",
 )
 
+# %% [markdown] tags=["statement"]
+# > **Assumption 1: a steady, connected city.** The trips are the same in every period. Every zone has potential riders,
+# > no trip ends where it starts, and some chain of trips leads from each zone to every other.
+
 # %% [markdown]
-# > **Assumption 1.** The trips are the same in every period. Every zone has potential riders, no trip ends where it
-# > starts, and some chain of trips leads from each zone to every other.
-#
 # Each rider has a private **willingness to pay**, drawn from a distribution $F$. The fare $p_i$ depends only on the
 # zone where the ride starts, and $d_i = \theta_i\,(1 - F(p_i))$ riders accept it. To choose the fare is to choose this
 # **demand**, so we write the zone's revenue $p_i d_i$ as a function $R_i(d_i)$. If $F$ is uniform on $[0, 1]$, as in
@@ -65,9 +67,11 @@ show.figure(
 # $$
 # R_i(d_i) = d_i \left(1 - \frac{d_i}{\theta_i}\right).
 # $$
-#
-# > **Assumption 2.** Each $R_i$ is concave: every further ride adds less revenue than the last.
-#
+
+# %% [markdown] tags=["statement"]
+# > **Assumption 2: concave revenue.** Each $R_i$ is concave: no further ride adds more revenue than the last.
+
+# %% [markdown]
 # Uniform, exponential and Pareto willingness all meet it, and the parameter `willingness` chooses among them. The
 # library needs Assumption 2, but not Assumption 1, which real trip tables seldom meet.
 #
@@ -84,10 +88,24 @@ show.figure(
 market = mav.Market(network, beta, k, omega, willingness)
 market
 
+# %% tags=["remove-input"]
+low, high = band = mav.thresholds(market)
+best = mav.solve(market)
+show.results(
+    regime=best.regime,
+    profit=best.profit,
+    av_only_below=low,
+    hv_only_above=high,
+    drivers=best.hv_fleet.sum(),
+    avs=best.av_fleet.sum(),
+    rides=best.demand.sum(),
+)
+
 # %% [markdown]
 # ## The steady state
 #
-# In a **steady state** every period looks like the last.
+# In a **steady state** every period looks like the last. So each zone must receive, in each period, as many
+# vehicles as it sends away.
 
 # %% tags=["remove-input", "lecture"]
 figure, axes = plots.new_figure(height=3.1)
@@ -124,29 +142,43 @@ show.figure(
 )
 
 # %% [markdown]
-# Zone $i$ has $x_i$ HVs, of which $h_i$ take a rider. The
-# others move empty, $y_{ij}$ of them to zone $j$, and $\delta_i$ new drivers join. So
+# Zone $i$ has $x_i$ HVs, of which $h_i$ take a rider. The others are **idle**, and move empty: $y_{ij}$ of them go to
+# zone $j$, where $j = i$ means that they wait. So
 #
 # $$
-# x_i = \beta \sum_j (\alpha_{ji} h_j + y_{ji}) + \delta_i,
-# \qquad \sum_j y_{ij} = x_i - h_i .
+# \sum_j y_{ij} = x_i - h_i . \tag{S1}
 # $$
 #
-# The zone also has $z_i$ AVs, of which $a_i$ take a rider and $r_{ij}$ move empty. None leaves and none joins:
+# From zone $j$, $\alpha_{ji} h_j$ HVs arrive with a rider and $y_{ji}$ without. A share $\beta$ of their drivers stay
+# on, and $\delta_i$ new ones join:
 #
 # $$
-# z_i = \sum_j (\alpha_{ji} a_j + r_{ji}),
-# \qquad \sum_j r_{ij} = z_i - a_i .
+# x_i = \beta \sum_j (\alpha_{ji} h_j + y_{ji}) + \delta_i . \tag{S2}
 # $$
 #
-# The platform chooses the steady state with the highest profit,
+# The zone also has $z_i$ AVs, of which $a_i$ take a rider and $r_{ij}$ move empty. None quits and none joins:
+#
+# $$
+# z_i = \sum_j (\alpha_{ji} a_j + r_{ji}), \tag{S3}
+# $$
+#
+# $$
+# \sum_j r_{ij} = z_i - a_i . \tag{S4}
+# $$
+#
+# The platform chooses the steady state with the highest profit: its fares, less $\omega$ for each driver who joins and
+# $s$ for each AV,
 #
 # $$
 # \sum_i R_i(h_i + a_i) - \omega \sum_i \delta_i - s \sum_i z_i .
 # $$
 #
-# For now it may give any ride to either fleet. We call that **free dispatch**. The **regime** of a steady state says
-# which fleets serve rides. The library calls $x$ `hv_fleet`, $z$ `av_fleet` and $\delta$ `entry`.
+# For now it may give any ride to either fleet. We call that **free dispatch**. *It is ours, as are the letters $h$ and
+# $a$, and you will not find it in the paper,* which always has a rule for who gets the ride. We start without one
+# because each rule is then a single extra condition.
+#
+# The **regime** of a steady state says which fleets serve rides. The library calls $x$ `hv_fleet`, $z$ `av_fleet` and
+# $\delta$ `entry`.
 
 # %%
 result = mav.solve(market)
@@ -173,10 +205,8 @@ if result.regime != "none":
 
 # %% [markdown]
 # The **gain from mixing** is what both fleets together earn beyond the better one alone. The **mixed band** runs from
-# the first $k$ to the last at which there is such a gain. Its ends are the two **thresholds**.
-
-# %%
-low, high = band = mav.thresholds(market)
+# the first $k$ to the last at which there is such a gain. Its ends are the two **thresholds**, which `mav.thresholds`
+# finds.
 
 # %% tags=["remove-input", "main-result"]
 drivers = mav.solve(market, fleet="hv")
@@ -219,8 +249,56 @@ show.figure(
 # | AV priority | no HV rides while an AV is idle | $(z_i - a_i)\,h_i = 0$ |
 # | weighted | both fleets are equally busy | $h_i z_i = a_i x_i$ |
 #
-# A condition can only lower the profit. Whether the three lower it equally is the subject of
-# [the chapter on priority](priority.ipynb).
+# ### The paper's equations
+#
+# The paper has no letters for the rides. It puts each rule's rides straight into the steady state, which is why its
+# equations are full of minima and maxima. Below we shorten its $\theta_i(1 - F(p_i))$ to $d_i$, and $\max(v, 0)$ to
+# $v^+$.
+#
+# Under **HV priority** the drivers take all the riders that they can, $h_i = \min(x_i, d_i)$. That leaves
+# $(d_i - x_i)^+$ riders, and the AVs take as many of those as they can. Put these rides into (S1) to (S4):
+#
+# $$
+# \sum_j y_{ij} = (x_i - d_i)^+, \tag{1}
+# $$
+#
+# $$
+# x_i = \beta \sum_j \big[\alpha_{ji} \min(x_j, d_j) + y_{ji}\big] + \delta_i, \tag{2}
+# $$
+#
+# $$
+# z_i = \sum_j \big[\alpha_{ji} \min\big(z_j, (d_j - x_j)^+\big) + r_{ji}\big], \tag{3}
+# $$
+#
+# $$
+# \sum_j r_{ij} = \big(z_i - (d_i - x_i)^+\big)^+ . \tag{4}
+# $$
+#
+# Under **AV priority** the fleets trade places. The AVs take $a_i = \min(z_i, d_i)$, and the drivers get what is left:
+#
+# $$
+# x_i = \beta \sum_j \big[\alpha_{ji} \min\big(x_j, (d_j - z_j)^+\big) + y_{ji}\big] + \delta_i, \tag{6}
+# $$
+#
+# $$
+# \sum_j y_{ij} = \big(x_i - (d_i - z_i)^+\big)^+, \tag{7}
+# $$
+#
+# $$
+# z_i = \sum_j \big[\alpha_{ji} \min(z_j, d_j) + r_{ji}\big], \tag{8}
+# $$
+#
+# $$
+# \sum_j r_{ij} = (z_i - d_i)^+ . \tag{9}
+# $$
+#
+# Under the **weighted rule** every vehicle in a zone has the same chance of a ride,
+# $q_i = \min\big(1,\ d_i/(x_i + z_i)\big)$. With $h_i = q_i x_i$ and $a_i = q_i z_i$, our (S2), (S1), (S3) and (S4) are
+# the paper's **(60)**, **(61)**, **(62)** and **(63)**.
+#
+# ### What the rules earn
+#
+# A condition can only lower the profit. Here is our city under free dispatch and under each rule.
 
 # %%
 rules = {
@@ -237,34 +315,68 @@ frame = pd.DataFrame.from_dict(
     rows, orient="index", columns=["regime", "profit", "HVs", "AVs"]
 )
 show.table(frame.rename_axis("priority"), "rules", digits=5)
+ruled = frame["profit"].drop("free")
 if result.regime != "mixed":
     show.text("This run has no mix of fleets, so the rules have nothing to decide.")
+elif np.ptp(ruled) > 1e-5 * ruled.max():
+    show.text(
+        "**The three rules earn different profits, although the paper's abstract says that they earn the same.**",
+        "This is no bug. Theorems 3 and 4 hold on the paper's own examples, but not on every network, and we chose",
+        "this city to show it.",
+    )
 
 # %% [markdown]
+# [The chapter on priority](priority.ipynb) explains why the authors expected a tie, and where there is one.
+#
 # ## Equilibrium
 #
-# The platform cannot order drivers about. It sets the fares $p_i$ and the pay $c_i$ for a ride from each zone, and
-# pays nothing for waiting. The rule then decides the rides. (The paper's numbers for the definitions are on the left.)
+# The platform cannot order drivers about. It sets the fares $p_i$ and the pay $c_i$ for a ride from each zone, and pays
+# nothing for waiting. Drivers then decide whether to join, and where to go when idle.
 #
-# | definition | rule | rides by HV, $h_i$ | rides by AV, $a_i$ |
-# |---|---|---|---|
-# | 1 | HV priority | $\min(x_i,\ d_i)$ | $\min(z_i,\ d_i - h_i)$ |
-# | 2 | AV priority | $\min(x_i,\ d_i - a_i)$ | $\min(z_i,\ d_i)$ |
-# | 3 | weighted | $x_i \min\big(1, \frac{d_i}{x_i + z_i}\big)$ | $z_i \min\big(1, \frac{d_i}{x_i + z_i}\big)$ |
-#
-# A driver in zone $i$ gets a ride with probability $q_i = h_i / x_i$, and otherwise moves to the most promising zone.
-# Expected lifetime earnings $V_i$ therefore solve the **earnings equation**,
+# A driver in zone $i$ gets a ride with probability $q_i = h_i / x_i$. The ride pays $c_i$, and with probability $\beta$
+# the driver works on from where it ends. A driver with no ride moves to the most promising zone. Expected lifetime
+# earnings $V_i$ therefore solve the **earnings equation**,
 #
 # $$
-# V_i = q_i \Big(c_i + \beta \sum_j \alpha_{ij} V_j\Big) + (1 - q_i)\,\beta \max_j V_j .
+# V_i = q_i \Big(c_i + \beta \sum_j \alpha_{ij} V_j\Big) + (1 - q_i)\,\beta \max_j V_j . \tag{S5}
 # $$
 #
-# > **Definitions 1 to 3.** Given fares and pay, the vehicles $x, z$, their empty moves $y, r$ and the entry $\delta$
-# > are an **equilibrium** under a rule if two things hold. With that rule's rides, they meet the four steady-state
-# > equations. And $V_i = \omega$ in every zone that drivers choose, by joining there or by moving there empty.
+# The paper writes it out once for each rule, and only the chance $q_i$ changes. Under HV priority the drivers compete
+# for all $d_i$ riders, so it is (S5) with
 #
-# We also require $V_i \le \omega$ everywhere, since drivers would flock to a zone that offered more. `mav.paper.check`
-# tests all of this. It calls the equations for $x$ and $z$ *balance*, and those for the empty moves *idle*.
+# $$
+# q_i = \min(d_i / x_i,\ 1). \tag{5}
+# $$
+#
+# Under AV priority it is (S5) with
+#
+# $$
+# q_i = \min(M_i / x_i,\ 1), \tag{10}
+# $$
+#
+# where $M_i$ counts the riders whom the AVs leave,
+#
+# $$
+# M_i = (d_i - z_i)^+ . \tag{11}
+# $$
+#
+# With the weighted rule's $q_i$, it is **(64)**.
+
+# %% [markdown] tags=["statement"]
+# > **Definition 1: equilibrium under HV priority.** Given fares and pay, the vehicles $x, z$, their empty moves $y, r$
+# > and the entry $\delta$ are an **equilibrium** if two things hold. They meet (1) to (4). And the earnings of (5) are
+# > $V_i = \omega$ in every zone that drivers choose, by joining there or by moving there empty.
+
+# %% [markdown] tags=["statement"]
+# > **Definition 2: under AV priority.** The same, with (6) to (9), and the earnings of (10) and (11).
+
+# %% [markdown] tags=["statement"]
+# > **Definition 3: under the weighted rule.** The same, with (60) to (63), and the earnings of (64).
+
+# %% [markdown]
+# Why exactly $\omega$? For less nobody would join, and more would be money wasted. We also require $V_i \le \omega$
+# everywhere, since drivers would flock to a zone that offered more. `mav.paper.check` tests all of this. It calls (S2)
+# and (S3) *balance*, and (S1) and (S4) *idle*.
 
 # %%
 for rule in ("hv", "av", "weighted"):
@@ -277,8 +389,9 @@ for rule in ("hv", "av", "weighted"):
 #
 # Our objective charges $\omega$ for each driver who joins, and has no pay in it. Here is why.
 #
-# Multiply the earnings equation by $x_i$ and add over zones. The terms in $\beta$ count each driver who stays, at the
-# value of the zone reached, and by the steady state zone $j$ receives $x_j - \delta_j$ of them. So
+# Multiply (S5) by $x_i$ and add over zones. The left side is all that the drivers present expect to earn. On the right
+# is this period's pay, and then what those who stay on expect from the zones that they reach. By (S2), zone $j$
+# receives $x_j - \delta_j$ such drivers. So
 #
 # $$
 # \sum_i x_i V_i = \sum_i c_i h_i + \sum_j (x_j - \delta_j) V_j ,
@@ -288,8 +401,9 @@ for rule in ("hv", "av", "weighted"):
 # $\omega \sum_j \delta_j$. As many drivers join as leave, so this also equals $w \sum_j x_j$: a driver costs $w$ per
 # period, busy or not, just as an AV costs $s$.
 #
-# If drivers get rides in every zone, the pay $c_i = w / q_i$ makes every $V_i$ equal to $\omega$. A zone where they
-# get none is worth $\beta\omega$, and rides that may end there must pay more.
+# If drivers get rides in every zone, the pay $c_i = w / q_i$ gives them $w$ a period on average wherever they are, and
+# so every $V_i$ is $\omega$. Under HV priority that is the paper's formula **(15)**. A zone where drivers get no rides
+# costs them an unpaid period. It is worth only $\beta\omega$, and rides that may end there must pay more.
 
 # %%
 drivers = mav.solve(market, fleet="hv")
@@ -307,18 +421,25 @@ show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 # %% [markdown]
 # ## Stars
 #
-# The paper's examples all come from one family, the **star-to-complete networks**. We call them **stars** for short.
-# Of $n \ge 3$ zones, zone 1 is a **hub** and the other $m = n - 1$ are **leaves**. The hub's riders spread
-# evenly over the leaves. A leaf sends a share $c_2$ to each other leaf and $c_1$ to the hub, where
-#
-# $$
-# c_2 = \frac{\xi}{m}, \qquad c_1 = c_2 + 1 - \xi .
-# $$
-#
-# (These are the paper's letters, and not pay.) The mix $\xi$ runs from 0 to 1. At $\xi = 0$ everyone in a leaf heads
-# for the hub, and vehicles pile up there. At $\xi = 1$ the network is complete and balanced. Every zone has one
-# potential rider, with willingness to pay uniform on $[0, 1]$. This family of networks, too, is due to Bimpikis,
-# Candogan and Saban.
+# The paper's examples all come from one family, the **star-to-complete networks** of its Section VII. We call them
+# **stars** for short. This family, too, is due to Bimpikis, Candogan and Saban.
+
+# %% [markdown] tags=["statement"]
+# > **Definition 4: star-to-complete networks.** Of $n \ge 3$ zones, zone 1 is a **hub** and the other $m = n - 1$ are
+# > **leaves**. The hub's riders spread evenly over the leaves. A leaf sends a share $c_2$ to each other leaf and $c_1$
+# > to the hub, where for some $\xi$ from 0 to 1
+# >
+# > $$
+# > c_2 = \frac{\xi}{m}, \qquad c_1 = c_2 + 1 - \xi . \tag{75}
+# > $$
+
+# %% [markdown] tags=["statement"]
+# > **Assumption 4: equal zones.** On a star, every zone has one potential rider, with willingness to pay uniform on
+# > $[0, 1]$.
+
+# %% [markdown]
+# Here $c_1$ and $c_2$ are the paper's letters, and not pay. At $\xi = 0$ everyone in a leaf heads for the hub, and
+# vehicles pile up there. At $\xi = 1$ the network is complete and balanced.
 
 # %% tags=["hide-input", "lecture"]
 figure, panels = plots.new_figure(1, 3, height=1.9)

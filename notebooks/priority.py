@@ -12,8 +12,8 @@
 # Drivers may care a great deal whether they or an AV gets the next rider. Does the platform? The paper's Theorems 3
 # and 4 say that all three rules earn the same.
 #
-# Afterwards you will be able to prove that they do on stars, on two zones and whenever one fleet is best. You will also
-# have seen how far they can differ elsewhere.
+# This chapter covers Sections V and VI of [the paper](paper.md). Afterwards you will be able to give the authors'
+# argument, point to the step that fails, and say where the rules do earn the same.
 
 # %% tags=["parameters", "remove-input"]
 beta = 0.8
@@ -61,10 +61,69 @@ show.results(
 )
 
 # %% [markdown]
+# ## Why the authors expect a tie
+
+# %% [markdown] tags=["statement"]
+# > **Theorem 3: HV and AV priority are equivalent.** Under Assumptions 1 and 2, for any $A$, $\beta$, $\omega$ and $s$,
+# > a plan is optimal for (13) if and only if it is optimal for (17). So the two rules earn the same.
+# >
+# > *Verdict:* the profits agree [on stars, and outside the mixed band](#where-the-rules-are-equivalent). It is
+# > [false in general](#the-step-that-fails).
+
+# %% [markdown]
+# **The idea of the proof.** A rule only says who waits. *If at an optimum nobody is idle, priority decides nothing.* An
+# optimum is of one of two kinds.
+#
+# - It uses one fleet. Then there is nobody to give way to, and it obeys both rules.
+# - It uses both. Then, by the four lemmas below, every vehicle has a rider. So $h = x$ and $a = z$, and again it obeys
+#   both rules.
+#
+# Either way the best plan under one rule is allowed under the other, and so neither rule can earn more. All the work
+# lies in the lemmas. They are about the convex programs, and Theorems 1 and 2 carry them over to (13) and (17).
+
+# %% [markdown] tags=["statement"]
+# > **Lemma 3: no driver is idle.** Under Assumptions 1 and 2, take an optimum of (18) in which some zone has both
+# > fleets. Then $x \le d$ in every zone, and no zone both sends and receives empty AVs. *Verdict:*
+# > [false](claims.ipynb#idle-vehicles).
+
+# %% [markdown] tags=["statement"]
+# > **Lemma 4: nor is an AV.** In such an optimum, $R = 0$. *Verdict:* [false](#the-step-that-fails).
+
+# %% [markdown] tags=["statement"]
+# > **Lemma 5: no AV is idle.** Likewise, take an optimum of (34) in which some zone has both fleets. Then $z \le d$ in
+# > every zone, and no zone both sends and receives empty HVs. *Verdict:* [false](claims.ipynb#idle-vehicles).
+
+# %% [markdown] tags=["statement"]
+# > **Lemma 6: nor is a driver.** In such an optimum, $Y = 0$. *Verdict:* [false](claims.ipynb#idle-vehicles).
+
+# %% [markdown]
+# Lemmas 3 and 5 rest on the third case in
+# [the proofs of Theorems 1 and 2](formulations.ipynb#what-the-paper-claims-for-them). For Lemma 4, think of two zones,
+# in one of which AVs pile up. A ride into that zone costs $2s$ by AV, with the empty way back. By HV it costs
+# $(1 + \beta)\,w$, since only a share $\beta$ of the drivers stay to drive back. If AVs are cheaper, the platform drops
+# all its drivers. If drivers are cheaper, it swaps AVs for drivers until no AV goes back empty. So it can have both
+# fleets *and* empty AVs only at the one $k$ where the two costs tie, and there AVs alone do as well.
+#
+# The paper makes this argument through (21) to (24). To apply it to any network, it takes a zone that sends empty AVs,
+# and *merges all the other zones into one*. Lemma 6 merges zones too. The weighted rule then follows.
+
+# %% [markdown] tags=["statement"]
+# > **Theorem 4: so is the weighted rule.** Under Assumptions 1 to 3, for any $A$, $\beta$, $\omega$ and $s$, a plan
+# > that is feasible for (13) or (17) is optimal there if and only if it is optimal for (66). So all three rules earn
+# > the same.
+# >
+# > *Verdict:* as for Theorem 3, the profits agree on stars and outside the band, and it is false in general.
+
+# %% [markdown]
+# **The idea of the proof.** A plan with one fleet, or with nobody idle, obeys the weighted rule too. So (66) earns at
+# least what (17) does. For the other direction, the authors show that the optimum of (17) meets the KKT conditions of
+# (67), with multipliers borrowed from (34). Since (67) allows all that (66) does, (66) can earn no more.
+#
 # ## The rules side by side
 #
-# Here are three fixed markets of three or four zones, each solved to global optimality under each rule. The first is
-# that of [the model](model.ipynb#riders), and [the claims](claims.ipynb#the-markets) draw them all.
+# Now we test the theorems. Here are three fixed markets of three or four zones, each solved to global optimality under
+# each rule. All meet the paper's assumptions. The first is that of [the model](model.ipynb#riders), and
+# [the claims](claims.ipynb#the-markets) draw them all.
 
 
 # %%
@@ -122,98 +181,77 @@ show.figure(
 )
 
 # %% [markdown]
+# ## The step that fails
+#
+# The proof of Theorem 3 is sound, given its lemmas. What fails is the merging of zones, and with it the claim that
+# nobody is idle. Here is program (18) on the first market, at three values of $k$ in its band. At each it has $x < d$
+# in every zone, so it is a true plan under HV priority.
+
+# %%
+rows = {}
+for cost in (0.885, 0.89, 0.895):
+    optimum = mav.paper.convex_hv(market.replace(k=cost))
+    v, worth = optimum.variables, optimum.multipliers["mu"] / optimum.market.s
+    assert (v["x"] < v["d"]).all() and min(*v["x"], *v["z"], v["r"][0, 2]) > 0.01
+    rows[f"k = {cost}"] = {
+        "HVs": v["x"].sum(),
+        "AVs": v["z"].sum(),
+        "empty AVs, from zone 1 to 3": v["r"][0, 2],
+        "an AV's worth in zone 2": worth[1] - worth[0],
+        "an AV's worth in zone 3": worth[2] - worth[0],
+    }
+show.table(pd.DataFrame(rows), "idle-and-mixed", digits=3)
+
+# %% [markdown]
+# Both fleets work, and AVs move empty, over a whole range of $k$. Lemma 4 says that this cannot be.
+#
+# The last two rows show why. They give the multiplier $\hat\mu$, the worth of an AV, above that in zone 1 and in units
+# of $s$. Merged into one, zones 2 and 3 would share a multiplier. Empty AVs arrive there, which fixes it at one empty
+# move, $s$. With the cost of every ride fixed in this way, the fleets could tie at only one $k$.
+#
+# But only zone 3 receives empty AVs. Zone 2 neither sends nor receives any, so an AV's worth there is free to slide as
+# $k$ changes, and it slides just enough to keep the fleets tied. *A third zone gives the optimum a freedom that two
+# zones lack.*
+#
+# Now priority has something to decide. Drivers who reach zone 1 take its riders, while AVs stand idle beside them. HV
+# priority allows that, and AV priority forbids it.
+#
 # ## Where the rules are equivalent
 #
-# > **The sandwich.** Under any rule, the optimal profit is at least that of the better single fleet, and at most that
-# > of free dispatch.
-#
+# What is left of the authors' argument is still useful: if the best plan under free dispatch has one fleet, or nobody
+# idle, then the rules tie. That follows from a simple bound.
+
+# %% [markdown] tags=["statement"]
+# > **Proposition (ours): the sandwich.** Under any rule, the optimal profit is at least that of the better single
+# > fleet, and at most that of free dispatch. So outside the mixed band the three rules earn the same, on any network.
+
+# %% [markdown]
 # *Proof.* A rule only adds conditions to free dispatch. With a single fleet each condition reads $0 = 0$, so both
-# one-fleet optima obey every rule. ∎
+# one-fleet optima obey every rule. Outside the band one of them earns as much as free dispatch, so the two bounds meet.
+# ∎
 #
-# The lower half contains the paper's **Corollary 1**: allowing AVs never lowers the profit.
-#
-# > **Outside the mixed band** the three rules earn the same, on any network.
-#
-# *Proof.* There a single fleet earns as much as free dispatch, so the two halves of the sandwich meet. ∎
-#
+# The lower bound contains a result from the paper's Section IV, which the authors prove in the same way.
+
+# %% [markdown] tags=["statement"]
+# > **Corollary 1: AVs never hurt.** Under HV or AV priority, the optimal profit is at least that with drivers alone.
+# > *Verdict:* true.
+
+# %% [markdown]
 # ### On stars and on two zones
 #
-# On the paper's own networks its Theorems 1 to 4 are right about the profit, even inside the band. The proof is ours.
-#
-# > **Theorem.** Problems (13), (17) and (66) and [programs](formulations.ipynb#the-papers-convex-programs) (18), (34)
-# > and (67) all earn what free dispatch does
+# On the paper's own networks, Theorems 1 to 4 are right about the profit, even inside the band.
+
+# %% [markdown] tags=["statement"]
+# > **Theorem (ours): stars and two zones.** Problems (13), (17) and (66) and programs (18), (34) and (67) all earn what
+# > free dispatch does
 # >
 # > - on every star, for every $n$, $\xi$, $\beta$, $\omega$ and $k$;
 # > - on every network of two zones that meets Assumptions 1 and 2, whatever its riders and costs.
-#
-# One argument serves both, since two zones are a hub and a single leaf, with $c_1 = 1$. Take a plan of free dispatch
-# with demand $d$, and [multipliers](formulations.ipynb#the-dual-the-price-of-a-vehicle) at which a ride from zone $i$
-# costs $g_i$ by the cheaper fleet. Call them a **hub certificate** if
-#
-# 1. the multipliers are 0 at the leaves, and the plan's vehicles cost exactly $\sum_i g_i d_i$;
-# 2. vehicles are idle only at the hub, and leave it evenly for the leaves, as its riders do;
-# 3. the plan uses one fleet, or leaves no vehicle idle.
-#
-# > **Lemma.** Given a hub certificate, free dispatch and the six problems can each serve $d$ at the cost
-# > $\sum_i g_i d_i$. None can serve any demand $d'$ for less than $\sum_i g_i d'_i$.
-#
-# <details><summary>Proof of the lemma</summary>
-#
-# **Program (67) contains the others.** Write $h = x - Y\mathbf 1$ and $a = z - R\mathbf 1$ in it. Its second constraint
-# becomes $h + a = d$, and its third the balance of AVs. Take $\beta$ times that from the first, and the balance of
-# drivers is left. So (67) is free dispatch, except that *$h$ and $a$ may be negative*. It allows all that the three
-# rules do. With $Y = 0$ it is (18), and with $R = 0$ it is (34).
-#
-# **All six allow the plan.** By property 3 it obeys every rule. By property 2 its empty vehicles move along $A$, so
-# $Y^\top \mathbf 1 = A^\top Y\mathbf 1$, and likewise for $R$. Such moves cancel in the third constraint of (67), and
-# the other two see only $Y + R$. So we may book all empty moves in $R$, which gives a point of (18), or all in $Y$,
-# which gives one of (34). The fleets, the entry and the cost stay the same.
-#
-# **Program (67) is no cheaper.** The dual bound charged each ride the lower of two costs, and that step fails for a
-# negative ride by the dearer fleet. So we first make the two costs equal. Take any point of (67), and let $L$ be its
-# drivers' rides from all the leaves together. Whatever the signs, $x \ge 0$ and $x \ge h$, and the hub keeps its
-# arrivals: $x_1 \ge \beta c_1 L$. A weighted average of lower bounds is a lower bound, and any weight left over can go
-# on the bound 0. So for any $t_1$ and $t_2$ in $[0, 1]$,
-#
-# $$
-# \begin{aligned}
-# x_1 &\ge t_1 (1 - \lambda)\,h_1 + t_2 \lambda\,\beta c_1 L, \\
-# x_j &\ge t_2 h_j \quad \text{at each leaf } j.
-# \end{aligned}
-# $$
-#
-# As many drivers join as leave, so they cost $w \sum_i x_i$. Adding up, that is at least
-#
-# $$
-# t_1\,w(1 - \lambda)\,h_1 + t_2\,w(1 + \beta c_1 \lambda)\,L .
-# $$
-#
-# These are the costs of a ride by HV, scaled by $t_1$ and $t_2$. Neither is below its $g_i$, so we can scale each down
-# to exactly that. The drivers then cost at least $\sum_i g_i h_i$. In the same way, with $s$, $\mu$ and 1 for $w$,
-# $\lambda$ and $\beta$, the AVs cost at least $\sum_i g_i a_i$. In the sum only $h + a = d'$ is left. ∎
-#
-# </details>
-#
-# *Proof for stars.* For every $k$, [the derivation of Theorem 5](theorem5.ipynb#the-derivation-for-any-ω) builds a hub
-# certificate, with one fleet outside the band and no idle vehicle inside it. Its demand maximises
-# $\sum_i [R_i(d_i) - g_i d_i]$. By the lemma all six problems earn that much, and none earns more. ∎
-#
-# *Proof for two zones.* By Assumption 1 every rider goes to the other zone. Fix any demand, and let the hub be the zone
-# with fewer rides, so that $d_1 \le d_2$. A ride from it costs $w(1 - \lambda)$ or $s(1 - \mu)$, and a ride back to it
-# $w(1 + \beta\lambda)$ or $s(1 + \mu)$. The first row that applies is a hub certificate.
-#
-# | if | serve $d$ with | $\lambda$ and $\mu$ | $\sum_i g_i d_i$ |
-# |---|---|---|---|
-# | $k \le (1+\beta)/2$ | AVs | 1 | $2 s d_2$ |
-# | $d_1 \le \beta d_2$ | drivers | 1 | $w(1+\beta)\,d_2$ |
-# | $k \ge 1$ | drivers | 0 | $w(d_1 + d_2)$ |
-# | otherwise | both | see below | $w(1+\beta)\,h_2 + 2 s a_2$ |
-#
-# In the last row, $\lambda = 2(1-k)/(1-\beta)$ and $\mu = 1 - (1-\lambda)/k$ make both fleets cost the same. Give
-# drivers $h_2 = (d_2 - d_1)/(1-\beta)$ rides to the hub and $h_1 = \beta h_2$ from it. That leaves $d_2 - h_2$ rides
-# each way for AVs, so nobody is idle.
-#
-# By the lemma, every demand has the same least cost in all six problems, and so they have the same optimum. ∎
+
+# %% [markdown]
+# Here the authors' idea works. Two zones need no merging. A star's leaves are all alike, so they do act as one zone,
+# and vehicles pile up only at the hub. In both, some optimum has one fleet or nobody idle.
+# [The appendix](appendix.ipynb#the-proof-for-stars-and-two-zones) has the proof.
 #
 # ### Symmetry is not enough
 #
@@ -228,7 +266,8 @@ show.figure(
     alt="Three zones, each of which sends half its riders to each other. Zone 1 has ten times as many riders.",
 )
 show.text(
-    "In the lab:", show.lab_link("one_busy_zone", examples.one_busy_zone) + "."
+    "To try it:",
+    show.lab_link("examples.one_busy_zone", examples.one_busy_zone) + ".",
 )
 
 # %%
@@ -241,8 +280,8 @@ best = mav.solve(busy, "hv").to_frame()
 show.table(best[["hv_rides", "hv_fleet", "av_rides", "av_fleet"]], "busy")
 
 # %% [markdown]
-# Vehicles now pile up at the leaves. The best plan, in the table, gives the leaves' riders to drivers while AVs go back
-# empty. That breaks properties 2 and 3, and AV priority forbids it.
+# Vehicles now pile up in zones 2 and 3. The best plan, in the table, gives their riders to drivers while AVs go back
+# empty. Once more both fleets work and some vehicles are idle, and AV priority forbids the plan.
 #
 # ## The band is narrow
 #
@@ -256,17 +295,26 @@ show.table(best[["hv_rides", "hv_fleet", "av_rides", "av_fleet"]], "busy")
 # \end{aligned}
 # $$
 #
-# count the vehicles needed. Pooling never needs more vehicles: $H(h + a) \le H(h) + H(a)$, and likewise for $G$.
-#
-# > **Proposition 1.** If $k \ge 1$, drivers alone are optimal, under every rule and on any network.
+# count the vehicles needed. Pooling never needs more vehicles, since one set of rides may use what the other leaves
+# idle: $H(h + a) \le H(h) + H(a)$, and likewise for $G$.
+
+# %% [markdown] tags=["statement"]
+# > **Proposition 1: dear AVs are never used.** If $k > 1$, drivers alone are optimal, under every rule and on any
+# > network. *Verdict:* true, and for $k = 1$ too.
+
+# %% [markdown]
+# The paper proves it from Theorem 3 and the KKT conditions. Our proof needs neither.
 #
 # *Proof.* Hand the AVs' rides to drivers. Revenue stays the same. Since $H(a) \le G(a)$ and $w \le s$, the cost does
 # not rise. ∎
 #
 # The paper has no such bound on the other side, but there is one.
-#
-# > **A lower bound.** If $k \le 1/(2-\beta)$, AVs alone are optimal, under every rule and on any network.
-#
+
+# %% [markdown] tags=["statement"]
+# > **Proposition (ours): a lower bound.** If $k \le 1/(2-\beta)$, AVs alone are optimal, under every rule and on any
+# > network.
+
+# %% [markdown]
 # *Proof.* Hand the drivers' rides to AVs. In each zone the AVs needed exceed the drivers needed by at most
 # $(1-\beta)(A^\top h)_i$. These excesses add up to $(1-\beta)\sum_i h_i$, which is at most $(1-\beta)H(h)$. So
 # $G(h) \le (2-\beta)H(h)$, and $s\,G(h) \le w\,H(h)$. ∎
@@ -279,43 +327,11 @@ show.text(
 # %% [markdown]
 # ## How far they can differ
 #
-# By the sandwich, no rule costs more than the gain from mixing. The two proofs above also bound that gain.
+# By the sandwich, no rule costs more than the gain from mixing. [The appendix](appendix.ipynb#the-bound-on-the-gain)
+# bounds that gain on any network. The rules are close if drivers stay long, or if vehicles cost little beside the
+# profit. The market `rules_differ_by_a_fifth` has neither comfort. Most of its drivers quit after one ride, and its
+# vehicles eat most of its fares.
 #
-# > **The gain from mixing** is at most $\big(\sqrt{2-\beta} - 1\big)/2$ times the cost of the vehicles under free
-# > dispatch, on any network.
-#
-# *Proof.* Let the drivers cost $D$ and the AVs cost $E$ in the free-dispatch optimum, with $k$ inside the band. Handing
-# the drivers' rides to AVs loses at most $(bk - 1)\,D$, where $b = 2 - \beta$. Handing the AVs' rides to drivers loses
-# at most $(1/k - 1)\,E$. The gain is no more than either loss, and so no more than their geometric mean. Now
-#
-# $$
-# (bk - 1)(1/k - 1) = b + 1 - bk - 1/k \le \big(\sqrt b - 1\big)^2,
-# $$
-#
-# since $bk + 1/k \ge 2\sqrt b$. And $\sqrt{DE} \le (D + E)/2$. ∎
-#
-# So the rules are close if drivers stay long, or if vehicles cost little beside the profit. The market
-# `rules_differ_by_a_fifth` has neither comfort. Most of its drivers quit after one ride, and its vehicles eat most of
-# its fares.
-
-
-# %%
-def gap_and_bound(market, by_rule):
-    """The gap between the rules, and its bound, in % of the best rule's profit."""
-    free = mav.solve(market)
-    cost = market.w * free.hv_fleet.sum() + market.s * free.av_fleet.sum()
-    bound = cost * (np.sqrt(2 - market.beta) - 1) / 2
-    return {
-        "vehicles' cost / profit": cost / free.profit,
-        "gap (%)": 100 * (1 - min(by_rule) / max(by_rule)),
-        "bound (%)": 100 * bound / max(by_rule),
-    }
-
-
-rows = [gap_and_bound(getattr(examples, name), ruled[name]) for name in names]
-show.table(pd.DataFrame(rows, index=names), "gain-bound", digits=2)
-
-# %% [markdown]
 # ### On random networks
 #
 # We draw markets of three or four zones, with uniform willingness and $k$ at a random point of each one's band. They
@@ -328,9 +344,10 @@ for number in range(samples):
     family = examples.FAMILIES[number % 4]
     market = examples.random_market(family, rng.integers(3, 5), beta, rng)
     found = [search(market, rule, nodes=5000) for rule in RULES]
-    row = {"family": family, "proved": all(result.optimal for result in found)}
-    rows.append(row | gap_and_bound(market, [result.profit for result in found]))
-draws = pd.DataFrame(rows)
+    earned = [result.profit for result in found]
+    proved = all(result.optimal for result in found)
+    rows.append((family, proved, 100 * (1 - min(earned) / max(earned))))
+draws = pd.DataFrame(rows, columns=["family", "proved", "gap (%)"])
 
 # %% tags=["hide-input"]
 draws["gap (%)"] = draws["gap (%)"].where(draws["proved"], 0)
@@ -340,13 +357,12 @@ summary = {
     "all optima proved": families["proved"].sum(),
     "rules differ": families["gap (%)"].agg(lambda gap: (gap > 1e-4).sum()),
     "largest gap (%)": families["gap (%)"].max(),
-    "largest bound (%)": families["bound (%)"].max(),
 }
 show.table(pd.DataFrame(summary), "random-networks", digits=2)
 
 # %% [markdown]
 # The rules count as different if all three optima are proved, and two are a part in a million apart. A sample shows
-# what is usual, and not what is possible. A thin margin loosens the bound, but need not open a gap.
+# what is usual, and not what is possible.
 #
 # ## On Manhattan
 #
@@ -395,9 +411,11 @@ show.text(
 # %% [markdown]
 # ## What to take away
 #
-# - On stars and on two zones, the three rules and the paper's three programs all earn the same.
+# - The authors expect a tie because a mixed optimum should leave nobody idle. That works on stars, and on two zones
+#   under Assumption 1. There the three rules and the paper's three programs all earn the same.
 # - On any network, the rules are equivalent outside the mixed band.
-# - Inside the band either rule can win, so Theorems 3 and 4 do not hold on every network.
+# - Inside the band, a third zone can let both fleets work while vehicles are idle. Either rule can then win, so
+#   Theorems 3 and 4 do not hold on every network.
 # - A rule can cost no more than the gain from mixing. With loyal drivers and a fair margin that is little, and the
 #   paper's conclusion is a good approximation. With high turnover and a thin margin it can be a fifth of the profit.
 #
@@ -503,4 +521,4 @@ print("μ =", mav.solve(tight.replace(k=low), fleet="av").multipliers[1].round(3
 print(
     f"drivers come in at k = {low:.5f}, and the bound is {1 / (2 - tight.beta):.5f}"
 )
-show.text("In the lab:", show.lab_link("floor_is_tight", tight) + ".")
+show.text("To try it:", show.lab_link("examples.floor_is_tight", tight) + ".")

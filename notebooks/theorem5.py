@@ -12,9 +12,9 @@
 # At what cost do AVs replace drivers, and is the change sudden? For one family of networks the paper answers in closed
 # form.
 #
-# We first see why a platform may hire drivers who cost more than AVs, and reproduce the paper's Figure 1. Afterwards
-# you will be able to compute the mixed band of any star by hand. Two results are ours: the theorem for any outside
-# option $\omega$, and its thresholds on any network.
+# This chapter covers Section VII of [the paper](paper.md). We first see why a platform may hire drivers who cost more
+# than AVs, and reproduce Figure 1. Afterwards you will be able to compute the mixed band of any star by hand. The form
+# of the theorem for any outside option $\omega$ is ours.
 
 # %% tags=["parameters", "remove-input"]
 n = 3
@@ -50,10 +50,11 @@ show.results(
 # ## Why hire the dearer vehicle?
 #
 # Take a [star](model.ipynb#stars). Each of its $m = n - 1$ leaves sends a share $c_1 = 1 - \xi + \xi/m$ of its riders
-# to the hub, where vehicles pile up. We use free dispatch; the next chapter shows that on a star the priority rules
-# earn the same.
+# to the hub, where vehicles pile up. On a star
+# [the priority rules earn the same](priority.ipynb#on-stars-and-on-two-zones) as free dispatch, so we need no rule.
 #
-# Start with the pure star.
+# The authors give the reason at the end of their Section VII: a driver who quits has made a trip that needs no way
+# back. The picture follows one ride into a hub that has vehicles to spare.
 
 # %% tags=["remove-input", "lecture"]
 figure, axes = plots.new_figure(height=3.3)
@@ -95,10 +96,9 @@ show.figure(
 )
 
 # %% [markdown]
-# Follow a ride from a leaf when the hub has vehicles to spare. With probability $c_1$ it ends at the hub, and the
-# vehicle spends one more period getting back. An AV always has to, so the ride costs $s(1 + c_1)$. A driver has quit by
-# then with probability $1 - \beta$, and the replacement joins at a leaf, so the ride costs $w(1 + \beta c_1)$. Drivers
-# are therefore cheaper as soon as $k$ exceeds
+# A ride from a leaf ends at the hub only with probability $c_1$, and only then may the vehicle spend a second period
+# getting back. So on average the ride costs $s(1 + c_1)$ by AV, and $w(1 + \beta c_1)$ by HV. Drivers are therefore
+# cheaper as soon as $k$ exceeds
 #
 # $$
 # k_1 = \frac{1 + \beta c_1}{1 + c_1},
@@ -107,9 +107,9 @@ show.figure(
 # which is below 1. Turnover, which looks like a weakness of drivers, moves vehicles to where they are needed at no
 # charge.
 #
-# That edge lasts only while the hub has vehicles to spare, and each driver who replaces an AV shrinks the surplus. If
-# it runs out, the platform keeps AVs for the remaining rides. That is the mixed band, and its upper end is called
-# $k_2$.
+# That edge lasts only while the hub has vehicles to spare. Each driver who replaces an AV shrinks the surplus, since
+# drivers quit there and AVs do not. If the surplus runs out, a further driver saves no empty move, and the platform
+# keeps the cheaper AVs for the remaining rides. That is the mixed band, and its upper end is called $k_2$.
 #
 # ## Figure 1
 #
@@ -186,58 +186,11 @@ show.live(
 )
 
 # %% [markdown]
-# ## The theorem
+# ## The four regions
 #
-# Take $\omega = 1$, as the paper's formulas do without saying so. Then $w = 1 - \beta$ and $s = k(1 - \beta)$. A
-# dagger, †, marks what we corrected; [the claims](claims.ipynb#misprints) have the printed forms.
-#
-# Below a cost $k_3$, AVs working alone are so cheap that some leave the hub empty, as our argument for $k_1$ assumed.
-# If $k_3 < k_1$, fares clear the hub before drivers pay, and they come in only later, at $k_4$.
-#
-# > **Theorem 5.** As $k$ rises, the platform uses AVs alone, then possibly both fleets, then drivers alone. Drivers
-# > come in at $k_1$ if $k_3 \ge k_1$, and at $k_4$ otherwise. The last AVs go at $k_2$.
-#
-# The two new constants are
-#
-# $$
-# \begin{aligned}
-# k_3 &= \frac{m c_1 - 1}{(1-\beta)\, m c_1 (1 + c_1)}, \\
-# k_4 &= \frac{1 + (1+\beta) c_1 + \beta m c_1^3}{(1 + c_1)(1 + \beta m c_1^2)} .
-# \end{aligned}
-# $$
-#
-# The test $k_3 \ge k_1$ is the same as $\beta m c_1 (1 - c_1 + \beta c_1) \ge 1$, and $k_3 < k_1$ is its opposite†.
-#
-# The constant $k_2$ depends on what drivers working alone do at the hub. In **case 1** the hub is short of them, and
-# some join there. In **case 2** the fares balance it exactly. In **case 3** some leave it empty. Two values of $\xi$
-# divide the cases. We call the upper one $\xi_0$; the paper calls the lower one $\beta_{\text{lim}}$.
-#
-# $$
-# \begin{aligned}
-# \xi_0 &= \frac{\beta m - 1}{\beta (m - 1)}, \\
-# \beta_{\text{lim}} &= m\,\frac{\beta(1 - 2\beta) + \sqrt{\beta^2 - 4(1-\beta)/m}}{2\beta(1-\beta)(m-1)} .
-# \end{aligned}
-# $$
-#
-# Take $\beta_{\text{lim}} = 0$ if this is negative, or has no real root†. Then
-#
-# | case | when | $k_2$ |
-# |---|---|---|
-# | 1 | $\xi \ge \xi_0$ | $1$ |
-# | 2 | $\beta_{\text{lim}} \le \xi < \xi_0$ | $\dfrac{1+(1+\beta)c_1+\beta^2 m c_1^3}{(1+c_1)(1+\beta^2 m c_1^2)}$ |
-# | 3 | $\xi < \beta_{\text{lim}}$ | $k_1$, so the band is empty |
-#
-# The cases are right if $n \le 9$ or $\beta \ge 1/2$. Otherwise
-# [case 3 can be too wide](claims.ipynb#a-gap-in-theorem-5). Here are the constants of Figure 1.
-
-# %%
-printed = {f"β = {b}": star.constants(3, 0.2, b) for b in (0.8, 0.95)}
-show.table(pd.DataFrame(printed.values(), index=printed.keys()), "constants")
-
-# %% [markdown]
-# ### The four regions
-#
-# The thresholds cut the plane of $\xi$ and $k$ into four **regions**, each with its own formulas.
+# Take $\omega = 1$, as the paper's formulas do without saying so. Then $w = 1 - \beta$ and $s = k(1 - \beta)$. The
+# paper sorts optima into four **regions**, by which fleets work and whether AVs move empty. Read the picture upwards,
+# as AVs get dearer.
 
 # %% tags=["hide-input", "lecture"]
 mixes = np.linspace(0, 1, 201)
@@ -274,6 +227,85 @@ show.figure(
 )
 
 # %% [markdown]
+# With AVs alone, the platform has two ways to clear the hub. It can send AVs back empty. Or it can keep the hub's fare
+# below the leaves', so that more riders leave the hub and fewer arrive. While AVs are cheap it does some of each, in
+# region 4. As they get dearer the fares move apart, and at a cost $k_3$ no AV goes back empty any more. That is
+# region 3.
+#
+# So there are two ways for drivers to come in. On the left of the picture, $k$ reaches $k_1$ while AVs still go back
+# empty, and the argument above applies. On the right, $k_3$ comes first, and by $k_1$ there is no empty move left for a
+# driver to save. Drivers still help, since turnover lets the platform bring its fares closer together again. But that
+# is worth less, so they come in at a higher cost, $k_4$.
+#
+# ## The theorem
+#
+# A dagger, †, marks what we added or corrected. [The claims](claims.ipynb#misprints) have the printed forms.
+
+# %% [markdown] tags=["statement"]
+# > **Theorem 5: the best fleet on a star.** Take a star under Assumption 4, with $\omega = 1$†. Let
+# >
+# > $$
+# > \begin{aligned}
+# > k_1 &= \frac{1 + \beta c_1}{1 + c_1}, \qquad k_3 = \frac{m c_1 - 1}{(1-\beta)\, m c_1 (1 + c_1)}, \\
+# > k_4 &= \frac{1 + (1+\beta) c_1 + \beta m c_1^3}{(1 + c_1)(1 + \beta m c_1^2)} ,
+# > \end{aligned}
+# > $$
+# >
+# > and let $k_2$ be as in the table below.
+# >
+# > - If $k_3 \ge k_1$, AVs alone are optimal up to $k_1$, both fleets between $k_1$ and $k_2$, and drivers alone from
+# >   $k_2$. If $k_2 \le k_1$, drivers take over at $k_1$.
+# > - If $k_3 < k_1$, AVs alone are optimal up to $k_4$, both fleets between $k_4$ and $k_2$, and drivers alone from
+# >   $k_2$.
+# >
+# > The first applies when $\beta m c_1 (1 - c_1 + \beta c_1) \ge 1$, and the second otherwise†.
+# >
+# > | case | when | $k_2$ |
+# > |---|---|---|
+# > | 1 | $\xi \ge \xi_0$ | $1$ |
+# > | 2 | $\beta_{\text{lim}} \le \xi < \xi_0$ | $\dfrac{1+(1+\beta)c_1+\beta^2 m c_1^3}{(1+c_1)(1+\beta^2 m c_1^2)}$ |
+# > | 3 | $\xi < \beta_{\text{lim}}$ | $k_1$, so the band is empty |
+# >
+# > The cases are divided by two values of $\xi$,
+# >
+# > $$
+# > \begin{aligned}
+# > \xi_0 &= \frac{\beta m - 1}{\beta (m - 1)}, \\
+# > \beta_{\text{lim}} &= m\,\frac{\beta(1 - 2\beta) + \sqrt{\beta^2 - 4(1-\beta)/m}}{2\beta(1-\beta)(m-1)} ,
+# > \end{aligned}
+# > $$
+# >
+# > where $\beta_{\text{lim}} = 0$ if this is negative, or has no real root†.
+# >
+# > *Verdict:* true if $n \le 9$ or $\beta \ge 1/2$. Beyond that it has [a gap](claims.ipynb#a-gap-in-theorem-5).
+
+# %% [markdown]
+# The three cases are what drivers working alone would do at the hub.
+#
+# 1. So many quit that the hub is short of them, and some join there. No vehicle is spare in any zone, so any AV that
+#    costs less than a driver can be put to work, and the last AVs go only at $k = 1$.
+# 2. The fares balance the hub exactly: nobody joins there, and nobody leaves it empty.
+# 3. Even drivers pile up, and some leave the hub empty. Then the surplus never runs out, and at $k_1$ drivers take all
+#    the rides at once. This is the bottom of Figure 1.
+#
+# The gap is in the test for case 3. On a large star whose drivers mostly quit after one ride, it can put a small $\xi$
+# in case 3 that belongs in case 2. The theorem then reports no band where there is one.
+#
+# Here are the constants of Figure 1.
+
+# %%
+printed = {f"β = {b}": star.constants(3, 0.2, b) for b in (0.8, 0.95)}
+show.table(pd.DataFrame(printed.values(), index=printed.keys()), "constants")
+
+# %% [markdown]
+# ### The idea of the proof
+#
+# On a star, (18) is a quadratic program, and by symmetry it has only two kinds of zone. Each region says which
+# variables are zero, and then the KKT conditions are linear equations. The authors solve them in regions 2 to 4, and
+# take region 1 from Bimpikis, Candogan and Saban. The thresholds are the values of $k$ at which one region's solution
+# stops being feasible, or the next one's earns more. The proof relies on Theorem 1, which does give the right profit on
+# stars.
+#
 # <details><summary>The fares and flows in each region</summary>
 #
 # Index 1 is the hub and index 2 is any leaf. Demand is $d = 1 - p$, and flows that are not given are zero.
@@ -338,8 +370,12 @@ show.figure(
 #
 # ## The derivation for any ω
 #
-# We guess [multipliers](formulations.ipynb#the-dual-the-price-of-a-vehicle), and then build rides that earn their
-# bound. Give the leaves multipliers of 0. With $\lambda$ and $\mu$ at the hub, a ride costs
+# This shorter way to the thresholds is ours. Recall [the dual](formulations.ipynb#the-dual-the-price-of-a-vehicle): any
+# multipliers put a price on each ride, and so a ceiling on the profit. A plan that reaches the ceiling is optimal,
+# however we came by the multipliers. So we are free to guess them, as long as we then find such a plan.
+#
+# Vehicles should be scarce at the leaves, so guess multipliers of 0 there. That leaves two numbers to choose, the hub's
+# $\lambda$ for drivers and $\mu$ for AVs. With them, a ride costs
 #
 # | | by HV | by AV |
 # |---|---|---|
@@ -349,20 +385,22 @@ show.figure(
 # At a cost $g$ the best demand is $(1 - g)/2$, or none if $g \ge 1$. Call it $d_1$ at the hub and $d_2$ at each leaf,
 # and let $\rho = d_1 / (m c_1 d_2)$ be the riders who leave the hub for each one who arrives.
 #
-# A multiplier of 0 requires that no vehicle is spare. That holds at the leaves whenever $\rho \le 1$, as it will be
+# The guess at the leaves is right if no vehicle is spare there. That holds whenever $\rho \le 1$, as it will be
 # throughout. For then the hub sends each leaf at most $c_1 d_2$ vehicles, loaded or empty, and the other leaves send it
-# at most $(1 - c_1)\,d_2$.
+# at most $(1 - c_1)\,d_2$. Together that is no more than its $d_2$ riders.
 #
-# **Drivers alone.** Let $w < 1$, so that they can serve someone. The ratio $\rho$ is $1/(m c_1) \le 1$ at
-# $\lambda = 0$, and it rises with $\lambda$. Solving for $\lambda$, and keeping it in $[0, 1]$,
+# **Drivers alone.** Let $w < 1$, so that they can serve someone. At $\lambda = 0$ all rides cost the same, and $\rho$
+# is $1/(m c_1) \le 1$. A higher $\lambda$ makes rides from the hub cheaper and rides from the leaves dearer, so $\rho$
+# rises. The $\lambda$ that gives a chosen $\rho$, kept in $[0, 1]$, is
 #
 # $$
 # \lambda(\rho) = \operatorname{clip}_{[0,1]}
 # \frac{(1-w)(\rho m c_1 - 1)}{w\,(1 + \rho \beta m c_1^2)} .
 # $$
 #
-# The hub's drivers balance at $\rho = \beta$, so $\lambda(\beta)$ certifies their best plan. That is so even if it is
-# clipped: at 1 the hub has drivers to spare, and at 0 some join there, just as those multipliers require.
+# Only a share $\beta$ of the drivers who reach the hub stay on, so they balance at $\rho = \beta$. Then
+# $\lambda(\beta)$ certifies their best plan. That is so even if it is clipped: at 1 the hub has drivers to spare, and
+# at 0 some join there, just as those multipliers require.
 #
 # **AVs alone.** The same holds with $s$ for $w$ and 1 for $\beta$. It gives the multiplier $\mu^*$, for which
 #
@@ -378,21 +416,24 @@ show.figure(
 # k = 1 - \lambda\,\frac{c_1 (1-\beta)}{1 + c_1} .
 # $$
 #
-# So each $k$ between $k_1$ and 1 has its own $\lambda$ and $\mu$, strictly between 0 and 1. Such multipliers require
-# that each fleet leaves the hub exactly as it arrives: $h_1 = \beta m c_1 h_2$ and $a_1 = m c_1 a_2$. Adding these,
-# drivers serve a share
+# So each $k$ between $k_1$ and 1 has its own $\lambda$ and $\mu$, strictly between 0 and 1. With such multipliers, a
+# plan reaches the ceiling only if neither fleet is spare or short at the hub: $h_1 = \beta m c_1 h_2$ and
+# $a_1 = m c_1 a_2$. Add these, with $h + a = d$. Drivers then serve a share
 #
 # $$
 # \frac{h_2}{d_2} = \frac{1 - \rho}{1 - \beta}
 # $$
 #
-# of the leaves' rides. This is a true share when $\beta \le \rho \le 1$. The rides then earn the bound, and no vehicle
-# is idle. Putting in the two extremes of $\rho$ gives the ends of the band.
-#
-# > **Theorem 5 for any ω.** Let $w < 1$ and $K(\rho) = 1 - \lambda(\rho)\,c_1(1-\beta)/(1 + c_1)$. AVs alone are
-# > optimal for $k \le K(1)$, both fleets between, and drivers alone for $k \ge K(\beta)$. If $w \ge 1$, no driver is
-# > used at any $k$.
-#
+# of the leaves' rides. It lies between 0 and 1 when $\beta \le \rho \le 1$. The plan then reaches the ceiling, and no
+# vehicle is idle. At $\rho = 1$ drivers serve none of the rides, and at $\rho = \beta$ all of them. Those are the ends
+# of the band.
+
+# %% [markdown] tags=["statement"]
+# > **Theorem (ours): the best fleet for any ω.** Let $w < 1$ and $K(\rho) = 1 - \lambda(\rho)\,c_1(1-\beta)/(1 + c_1)$.
+# > AVs alone are optimal for $k \le K(1)$, both fleets between, and drivers alone for $k \ge K(\beta)$. If $w \ge 1$,
+# > no driver is used at any $k$.
+
+# %% [markdown]
 # <details><summary>The rest of the proof: outside the band, the other fleet is no cheaper</summary>
 #
 # **From $K(\beta)$ up,** keep $\lambda(\beta)$, with the $\mu$ that makes the costs agree at $k = K(\beta)$. A higher
@@ -506,65 +547,11 @@ show.figure(
 # %% [markdown]
 # ## Theorem 5 for any network
 #
-# A real city has no closed form, but the dual still gives both ends of its band exactly.
-#
-# Start from the optimum with one fleet, and let $u_i$ be the marginal revenue of a ride from zone $i$. Now try out
-# one vehicle of the other fleet, with cost $e$ per period and survival probability $b$: that is $w$ and $\beta$ for a
-# driver, $s$ and 1 for an AV. It carries riders for as long as that pays, and then spends one period going back empty.
-# Before the cost of its first period, the best such tour from each zone is worth the smallest $v$, possibly infinite,
-# that solves
-#
-# $$
-# v = \max(0,\ u - be + bAv).
-# $$
-#
-# The newcomer pays for itself if $v_i > e$ in some zone. If it does not, then $1 - v/e$ are multipliers at which its
-# rides cost at least $u$, and they prove that one fleet is optimal. (This assumes that some riders in each zone decline
-# the fare. Where all ride, $u$ is not unique, and the library solves a linear program for it.)
-#
-# The drivers-only optimum does not depend on $k$, so the upper end is the cost at which the best AV tour breaks even.
-# The AV-only optimum moves with $k$, so the lower end is the first $k$ at which the best driver's tour breaks even.
-# `mav.thresholds` computes both.
-
-# %%
-with show.warned():
-    solved = mav.thresholds(market)
-both = pd.DataFrame([solved, band], ["from the dual", "formula"])
-show.table(both, "thresholds", digits=8)
-
-# %% [markdown]
-# ### A band with a hole in it
-#
-# On a star the fleet is mixed all through the band. Elsewhere it need not be. In this fixed market of five zones,
-# drivers come in, go again, and come back.
-
-# %%
-holed = mav.examples.two_bands
-ends = mav.thresholds(holed)
-swept = mav.sweep(holed, k=[0.74, 0.755, 0.77, 0.785, 0.87]).set_index("k")
-print(f"the band runs from {ends.av_only_below:.4f} to {ends.hv_only_above:.4f}")
-
-# %% tags=["hide-input"]
-show.figure(
-    plots.network_and_matrix(holed),
-    "two-bands",
-    caption="The market two_bands. Zone 5 is small, and all its riders go to zone 4.",
-    alt=f"A network of five zones, with the shares {holed.network.A.tolist()}.",
-)
-with_avs = [mav.solve(holed.replace(k=cost), fleet="av") for cost in swept.index]
-swept["μ in zone 4, AVs alone"] = [found.multipliers[1, 3] for found in with_avs]
-shown = swept[["regime", "hv_fleet", "av_fleet", "μ in zone 4, AVs alone"]]
-show.table(shown, "two-bands")
-show.text("In the lab:", show.lab_link("two_bands", holed) + ".")
-
-# %% [markdown]
-# At first AVs are spare in zone 4. That makes the trip from zone 5 a [one-way street](model.ipynb#exercises), on which
-# drivers win above $k = (1 + \beta)/2$, here 0.75. But dearer AVs mean higher fares and fewer arrivals in zone 4. Its
-# surplus vanishes, its multiplier $\mu$ falls below 1, and drivers lose their edge. They return later, on the busier
-# trips.
-#
-# So it is not enough to find some $k$ at which drivers break even. `mav.thresholds` also proves, by dual bounds, that
-# mixing gains next to nothing at any lower $k$, and warns if it cannot.
+# A real city has no closed form, but
+# [the dual still gives both ends of its band](appendix.ipynb#the-band-of-any-network), and `mav.thresholds` computes
+# them.
+# <span id="a-band-with-a-hole-in-it" data-moved="appendix.html"></span>Unlike a star's, such a band
+# [can have a hole](appendix.ipynb#a-band-with-a-hole-in-it).
 #
 # ## What to take away
 #

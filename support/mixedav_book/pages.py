@@ -1,7 +1,7 @@
 """From the notebook that readers download to the book's page, with its figures and tables as files.
 
-Chapters are written in plain Markdown, so that they read well in Jupyter. Cell tags mark exercises and solutions, and
-the MyST that the book needs is added here.
+Chapters are written in plain Markdown, so that they read well in Jupyter. Cell tags mark statements, exercises and
+solutions, and the MyST that the book needs is added here.
 """
 
 import base64
@@ -16,6 +16,7 @@ from mixedav_book import tables
 from mixedav_book.editions import numbered, tagged
 
 _EXERCISE = re.compile(r"\*\*Exercise (\d+) \((\w+)\): (.+?)\.?\*\*\s*(.*)", re.DOTALL)
+_STATEMENT = re.compile(r"\*\*(\w+) (\d+|\(ours\)): (.+?)\.\*\*\s*(.*)", re.DOTALL)
 
 
 def page(chapter: str, notebook: NotebookNode, files: dict[str, bytes], on_screen: bool) -> NotebookNode:
@@ -26,6 +27,8 @@ def page(chapter: str, notebook: NotebookNode, files: dict[str, bytes], on_scree
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = [shown for output in cell.outputs for shown in _for_page(chapter, output, files, on_screen)]
+        elif tagged(cell, "statement"):
+            cell.source = _box(cell.source)
         elif not on_screen:
             cell.source = cell.source.replace("<details>", "<details open>")
     cells, label = [], ""
@@ -46,6 +49,17 @@ def page(chapter: str, notebook: NotebookNode, files: dict[str, bytes], on_scree
     cells[0].source = f"{title}\n\n{link}\n{rest}"
     notebook.cells = cells
     return numbered(notebook)
+
+
+def _box(quotation: str) -> str:
+    """A sphinx-proof box for a quotation that begins "**Theorem 3: title.**", or "**Theorem (ours): title.**"."""
+    parts = _STATEMENT.fullmatch(re.sub(r"(?m)^> ?", "", quotation))
+    if parts is None:
+        return quotation
+    kind, number, title, body = parts.groups()
+    whose, name = ("paper", number) if number.isdigit() else ("ours", "-".join(re.findall("[a-z]+", title)))
+    options = f":label: {kind.lower()}-{name}\n:class: {whose}\n:nonumber:"  # The number is the paper's, not a count.
+    return f"````{{prf:{kind.lower()}}} {number}: {title}\n{options}\n\n{body}\n````"
 
 
 def _for_page(chapter: str, output: NotebookNode, files: dict[str, bytes], on_screen: bool) -> list[NotebookNode]:
