@@ -109,6 +109,36 @@ show.results(av_only_below=band.av_only_below, hv_only_above=band.hv_only_above)
 #
 # By the lemma, every demand has the same least cost in all six problems, and so they have the same optimum. ∎
 #
+# ### Symmetry is not enough
+#
+# Under Assumption 1 a counterexample therefore needs three zones. It can have the most regular network of all: take the
+# complete one, and make one zone busy.
+
+# %% tags=["hide-input"]
+show.figure(
+    plots.network_and_matrix(examples.one_busy_zone),
+    "one-busy-zone",
+    caption="The market one_busy_zone. It is the star with ξ = 1, but for the riders of zone 1.",
+    alt="Three zones, each of which sends half its riders to each other. Zone 1 has ten times as many riders.",
+)
+show.text(
+    "To try it:",
+    show.lab_link("examples.one_busy_zone", examples.one_busy_zone) + ".",
+)
+
+# %%
+busy = examples.one_busy_zone
+floor = mav.paper.exact_bounds(busy, 13).lower
+ceiling = mav.paper.exact_bounds(busy, 17).upper
+assert floor > ceiling  # These are fractions, so rounding plays no part.
+print(f"HV priority earns {float(floor):.4f}, AV priority {float(ceiling):.4f}")
+best = mav.solve(busy, "hv").to_frame()
+show.table(best[["hv_rides", "hv_fleet", "av_rides", "av_fleet"]], "busy")
+
+# %% [markdown]
+# Vehicles now pile up at the leaves. The best plan, in the table, gives the leaves' riders to drivers while AVs go back
+# empty. That breaks properties 2 and 3, and AV priority forbids it.
+#
 # ## The bound on the gain
 #
 # By [the sandwich](priority.ipynb#where-the-rules-are-equivalent), no rule costs more than the gain from mixing. The

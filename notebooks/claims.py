@@ -40,7 +40,8 @@ show.parameters(globals())
 # rule. What fails is the step from stars to all networks.
 
 # %% tags=["remove-input"]
-PAY = "**false** in [service](#an-unserved-zone) and [pay](#the-formula-for-pay)"
+PAY = "pay drops out, but **false** that [every zone is served](#an-unserved-zone)"
+PAY += ", or that [the formula always works](#the-formula-for-pay)"
 STARS = "[true](priority.ipynb#on-stars-and-on-two-zones) of the profit on stars"
 PROGRAM = STARS + ", [**false** in general](#the-convex-programs)"
 RULES = STARS + ", [**false** in general](#the-rules)"
@@ -48,9 +49,13 @@ IDLE = "[**false**](#idle-vehicles)"
 PROVED = "[true](priority.ipynb#where-the-rules-are-equivalent)"
 GAP = "true for ω = 1, but for [a gap](#a-gap-in-theorem-5) and [misprints](#misprints)"
 claims = [
-    ("Lemma 1", "HV priority serves every zone, at a simple pay", PAY),
-    ("Lemma 2", "so does AV priority", PAY),
-    ("Lemma 7", "so does the weighted rule", PAY),
+    (
+        "Lemma 1",
+        "under HV priority pay drops out, by a simple formula, and every zone is served",
+        PAY,
+    ),
+    ("Lemma 2", "so too under AV priority", PAY),
+    ("Lemma 7", "so too under the weighted rule", PAY),
     ("Theorem 1", "program (18) solves HV priority", PROGRAM),
     ("Theorem 2", "program (34) solves AV priority", PROGRAM),
     ("Lemma 3", "with both fleets, (18) has no idle HV", IDLE + ", in both halves"),
@@ -342,8 +347,8 @@ show.text(
 # %% [markdown]
 # ## Misprints
 #
-# Four formulas of [the regions](theorem5.ipynb#the-idea-of-the-proof) do not match the solver as printed. The others there
-# follow from our derivation, on putting $\omega = 1$.
+# Four formulas of [the regions](theorem5.ipynb#the-idea-of-the-proof) do not match the solver as printed. The others
+# there follow from our derivation, on putting $\omega = 1$.
 #
 # | where | as printed |
 # |---|---|

@@ -18,6 +18,7 @@
 #
 # The zones, the riders and the drivers come from the model of spatial pricing by Kostas Bimpikis, Ozan Candogan and
 # Daniela Saban. Wei, Pedarsani and Coogan add the AVs, and with them the question of who gets the ride.
+# <span id="related-work" data-moved="paper.html"></span>The guide names [the related work](paper.md#related-work).
 
 # %% tags=["parameters", "remove-input"]
 beta = 0.8
@@ -454,15 +455,6 @@ show.figure(
 )
 
 # %% [markdown]
-# ## Related work
-#
-# Bimpikis, Candogan and Saban study this market with drivers only. They find that the platform and its riders do best
-# when demand is balanced across zones, and that fares which vary by zone help when it is not. The paper places itself
-# between two lines of work, which we list as it cites them and have not read. One has drivers and no AVs, and asks
-# about prices: Banerjee, Johari and Riquelme (2015), Banerjee, Freund and Lykouris (2016), and Cachon, Daniels and
-# Lobel (2017). The other has AVs and no drivers, as in Zhang, Spieser, Frazzoli and Pavone (2015). The
-# [bibliography](bibliography.md) says what we opened.
-#
 # ## What to take away
 #
 # - Both kinds of vehicle cost a fixed amount per period. They differ in one way: drivers leave, and new ones join

@@ -82,19 +82,22 @@ show.results(
 # lies in the lemmas. They are about the convex programs, and Theorems 1 and 2 carry them over to (13) and (17).
 
 # %% [markdown] tags=["statement"]
-# > **Lemma 3: no driver is idle.** Under Assumptions 1 and 2, take an optimum of (18) in which some zone has both
-# > fleets. Then $x \le d$ in every zone, and no zone both sends and receives empty AVs. *Verdict:*
+# > **Lemma 3: a mixed optimum of (18) has no idle driver.** Under Assumptions 1 and 2, take an optimum of (18) in which
+# > some zone has both fleets. Then $x \le d$ in every zone, and no zone both sends and receives empty AVs. *Verdict:*
 # > [false](claims.ipynb#idle-vehicles).
 
 # %% [markdown] tags=["statement"]
-# > **Lemma 4: nor is an AV.** In such an optimum, $R = 0$. *Verdict:* [false](#the-step-that-fails).
+# > **Lemma 4: it has no idle AV.** In the optimum of Lemma 3, no AV moves empty: $R = 0$. *Verdict:*
+# > [false](#the-step-that-fails).
 
 # %% [markdown] tags=["statement"]
-# > **Lemma 5: no AV is idle.** Likewise, take an optimum of (34) in which some zone has both fleets. Then $z \le d$ in
-# > every zone, and no zone both sends and receives empty HVs. *Verdict:* [false](claims.ipynb#idle-vehicles).
+# > **Lemma 5: a mixed optimum of (34) has no idle AV.** Likewise, take an optimum of (34) in which some zone has both
+# > fleets. Then $z \le d$ in every zone, and no zone both sends and receives empty HVs. *Verdict:*
+# > [false](claims.ipynb#idle-vehicles).
 
 # %% [markdown] tags=["statement"]
-# > **Lemma 6: nor is a driver.** In such an optimum, $Y = 0$. *Verdict:* [false](claims.ipynb#idle-vehicles).
+# > **Lemma 6: it has no idle driver.** In the optimum of Lemma 5, no driver moves empty: $Y = 0$. *Verdict:*
+# > [false](claims.ipynb#idle-vehicles).
 
 # %% [markdown]
 # Lemmas 3 and 5 rest on the third case in
@@ -108,11 +111,11 @@ show.results(
 # and *merges all the other zones into one*. Lemma 6 merges zones too. The weighted rule then follows.
 
 # %% [markdown] tags=["statement"]
-# > **Theorem 4: so is the weighted rule.** Under Assumptions 1 to 3, for any $A$, $\beta$, $\omega$ and $s$, a plan
-# > that is feasible for (13) or (17) is optimal there if and only if it is optimal for (66). So all three rules earn
-# > the same.
+# > **Theorem 4: the weighted rule is equivalent too.** Under Assumptions 1 to 3, for any $A$, $\beta$, $\omega$ and
+# > $s$, a plan that is feasible for (13) or (17) is optimal there if and only if it is optimal for (66). So all three
+# > rules earn the same.
 # >
-# > *Verdict:* as for Theorem 3, the profits agree on stars and outside the band, and it is false in general.
+# > *Verdict:* the profits agree on stars, and outside the band. It is [false in general](#the-rules-side-by-side).
 
 # %% [markdown]
 # **The idea of the proof.** A plan with one fleet, or with nobody idle, obeys the weighted rule too. So (66) earns at
@@ -183,8 +186,8 @@ show.figure(
 # %% [markdown]
 # ## The step that fails
 #
-# The proof of Theorem 3 is sound, given its lemmas. What fails is the merging of zones, and with it the claim that
-# nobody is idle. Here is program (18) on the first market, at three values of $k$ in its band. At each it has $x < d$
+# It is true that priority decides nothing if nobody is idle. What fails is the merging of zones, and with it the claim
+# that nobody is. Here is program (18) on the first market, at three values of $k$ in its band. At each it has $x < d$
 # in every zone, so it is a true plan under HV priority.
 
 # %%
@@ -205,9 +208,10 @@ show.table(pd.DataFrame(rows), "idle-and-mixed", digits=3)
 # %% [markdown]
 # Both fleets work, and AVs move empty, over a whole range of $k$. Lemma 4 says that this cannot be.
 #
-# The last two rows show why. They give the multiplier $\hat\mu$, the worth of an AV, above that in zone 1 and in units
-# of $s$. Merged into one, zones 2 and 3 would share a multiplier. Empty AVs arrive there, which fixes it at one empty
-# move, $s$. With the cost of every ride fixed in this way, the fleets could tie at only one $k$.
+# The last two rows show what its proof misses. They give the multiplier $\hat\mu$: how much more an AV is worth there
+# than in zone 1, in units of $s$. Merged into one, zones 2 and 3 would share a multiplier. Empty AVs are sent there at
+# a cost of $s$ each, so it would have to be exactly $s$. With the cost of every ride fixed in this way, the fleets
+# could tie at only one $k$.
 #
 # But only zone 3 receives empty AVs. Zone 2 neither sends nor receives any, so an AV's worth there is free to slide as
 # $k$ changes, and it slides just enough to keep the fleets tied. *A third zone gives the optimum a freedom that two
@@ -253,35 +257,9 @@ show.table(pd.DataFrame(rows), "idle-and-mixed", digits=3)
 # and vehicles pile up only at the hub. In both, some optimum has one fleet or nobody idle.
 # [The appendix](appendix.ipynb#the-proof-for-stars-and-two-zones) has the proof.
 #
-# ### Symmetry is not enough
-#
-# Under Assumption 1 a counterexample therefore needs three zones. It can have the most regular network of all: take the
-# complete one, and make one zone busy.
-
-# %% tags=["hide-input"]
-show.figure(
-    plots.network_and_matrix(examples.one_busy_zone),
-    "one-busy-zone",
-    caption="The market one_busy_zone. It is the star with ξ = 1, but for the riders of zone 1.",
-    alt="Three zones, each of which sends half its riders to each other. Zone 1 has ten times as many riders.",
-)
-show.text(
-    "To try it:",
-    show.lab_link("examples.one_busy_zone", examples.one_busy_zone) + ".",
-)
-
-# %%
-busy = examples.one_busy_zone
-floor = mav.paper.exact_bounds(busy, 13).lower
-ceiling = mav.paper.exact_bounds(busy, 17).upper
-assert floor > ceiling  # These are fractions, so rounding plays no part.
-print(f"HV priority earns {float(floor):.4f}, AV priority {float(ceiling):.4f}")
-best = mav.solve(busy, "hv").to_frame()
-show.table(best[["hv_rides", "hv_fleet", "av_rides", "av_fleet"]], "busy")
-
-# %% [markdown]
-# Vehicles now pile up in zones 2 and 3. The best plan, in the table, gives their riders to drivers while AVs go back
-# empty. Once more both fleets work and some vehicles are idle, and AV priority forbids the plan.
+# Under Assumption 1 a counterexample therefore needs three zones.
+# <span id="symmetry-is-not-enough" data-moved="appendix.html"></span>They can be as regular as
+# [the complete network, with one busy zone](appendix.ipynb#symmetry-is-not-enough).
 #
 # ## The band is narrow
 #

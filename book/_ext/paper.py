@@ -64,7 +64,8 @@ def _link_page(app: Sphinx, tree: nodes.document) -> None:
             continue  # It is a link already, or the place to which links lead.
         children = []
         for is_text, run in groupby(node.children, lambda child: isinstance(child, nodes.Text)):
-            children += _linked("".join(run), page) if is_text else run  # A line's end may fall in a mention.
+            pieces = list(run)  # Each line of the source is one, and a mention may span two.
+            children += _linked("".join(pieces), page) if is_text else pieces
         node[:] = children
 
 
