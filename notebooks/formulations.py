@@ -60,7 +60,7 @@ show.results(
 # ## From pay to flows
 #
 # The platform's true problem is to choose fares $p$ and pay $c$, and an [equilibrium](model.ipynb#equilibrium) under
-# them, so as to
+# them, that give the highest profit:
 #
 # $$
 # \max \sum_i \big[\, p_i (h_i + a_i) - c_i h_i - s z_i \big]. \tag{12, 16, 65}
@@ -569,8 +569,8 @@ show.figure(
 # [Manhattan](manhattan.ipynb) in this run's `hours`, and keep its `core`, the part that meets Assumption 1.
 
 # %% tags=["hide-input"]
-costs = np.arange(5, 13) / 10
-of_18, of_34 = np.transpose([errors(k) for k in costs.tolist()])
+costs = [0.5, 0.65, 0.8, 0.9, 1, 1.2]
+of_18, of_34 = np.transpose([errors(k) for k in costs])
 figure, axes = plots.new_figure()
 axes.plot(
     costs, of_18, marker="o", label="(18), for HV priority", **plots.LINES["hv"]

@@ -53,8 +53,8 @@ show.results(
 # to the hub, where vehicles pile up. On a star
 # [the priority rules earn the same](priority.ipynb#on-stars-and-on-two-zones) as free dispatch, so we need no rule.
 #
-# The authors give the reason at the end of their Section VII: a driver who quits has made a trip that needs no way
-# back. The picture follows one ride into a hub that has vehicles to spare.
+# How can a driver beat a cheaper AV? The authors answer at the end of their Section VII: a driver who quits has made a
+# trip that needs no way back. The picture follows one ride into a hub that has vehicles to spare.
 
 # %% tags=["remove-input", "lecture"]
 figure, axes = plots.new_figure(height=3.3)

@@ -31,17 +31,18 @@ def page(chapter: str, notebook: NotebookNode, files: dict[str, bytes], on_scree
             cell.source = _box(cell.source)
         elif not on_screen:
             cell.source = cell.source.replace("<details>", "<details open>")
-    cells, label = [], ""
+    cells, label, anchor = [], "", ""
     for is_solution, group in groupby(notebook.cells, lambda cell: tagged(cell, "solution")):
         run = list(group)
         if is_solution:
             run[0].source = run[0].source.removeprefix("**Solution.**").lstrip()
-            start = f"```{{solution-start}} {label}\n{':class: dropdown' if on_screen else ''}\n```"
+            start = f"```{{solution-start}} {label}\n:label: {anchor}\n{':class: dropdown' if on_screen else ''}\n```"
             run = [new_markdown_cell(start), *run, new_markdown_cell("```{solution-end}\n```")]
         for cell in run:
             if tagged(cell, "exercise") and (parts := _EXERCISE.fullmatch(cell.source)):
                 number, level, title, task = parts.groups()
                 label = f"{chapter}-{number}"
+                anchor = f"{chapter}-solution-{2 * int(number) - 1}"  # Sphinx's own would move with each box above.
                 cell.source = f"````{{exercise}} {title} · {level}\n:label: {label}\n\n{task}\n````"
         cells += run
     title, _, rest = cells[0].source.partition("\n")

@@ -220,13 +220,60 @@ def test_figure_1_and_the_verdicts(book):
     assert refuted == {f"Theorem {n}" for n in range(1, 5)} | {f"Lemma {n}" for n in range(1, 8)}
 
 
+def test_the_guide_leads_to_each_statement_and_equation_in_one_click(page, book):
+    page.goto((book / "paper.html").as_uri())
+    links = dict(
+        page.locator("article td:first-child a").evaluate_all("links => links.map(a => [a.innerText, a.href])")
+    )
+    names = [name for name in links if re.fullmatch(r"\(\d+\)|(?!Figure)\w+ \d", name)]
+    assert {f"({number})" for number in (*range(1, 14), 16, 17, 18, 25, 34, 65, 66, 67)} <= set(names)
+    assert sum(name[0] != "(" for name in names) == 22
+    for name in sorted(names, key=links.get):
+        page.goto(links[name])
+        place = page.locator(":target").locator("xpath=ancestor-or-self::*[self::div or self::strong][1]")
+        assert re.search(rf"^\s*(\([\d, ]*)?\b{name.strip('()')}\b", place.text_content()), name
+
+
+def test_the_guide_has_the_verdicts_of_the_claims(page, book):
+    page.goto((book / "paper.html").as_uri())
+    rows = page.locator("article tr").evaluate_all("rows => rows.map(r => [...r.cells].map(c => c.innerText))")
+    guide = {row[0]: row[-1] for row in rows}
+    for claim, _, verdict in pd.read_csv(book / "tables" / "claims-verdicts.csv").itertuples(index=False):
+        assert guide[" ".join(claim.split())] == verdict
+
+
+@pytest.mark.parametrize("chapter", ["model", "formulations", "priority", "theorem5", "claims", "appendix"])
+def test_a_mention_of_the_paper_is_a_link(chapter, page, book):
+    page.goto((book / f"{chapter}.html").as_uri())
+    page.evaluate("document.querySelectorAll('a, .math, strong[id], p[class], figure').forEach(e => e.remove())")
+    prose = " ".join(page.locator("article p").all_text_contents())
+    assert re.findall(r"\(S?\d\d?\)|(?:Theorem|Lemma|Assumption|Definition)s?\s\d", prose) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("theorem5.html#a-band-with-a-hole-in-it", "appendix.html#a-band-with-a-hole-in-it"),
+        ("priority.html#symmetry-is-not-enough", "appendix.html#symmetry-is-not-enough"),
+        ("model.html#related-work", "paper.html#related-work"),
+    ],
+)
+def test_a_link_to_a_section_that_moved_arrives(old, new, page, book):
+    page.goto(f"{book.as_uri()}/{old}", wait_until="commit")
+    page.wait_for_url(f"{book.as_uri()}/{new}")
+    assert page.locator("section:target").count() == 1
+
+
 def test_the_pdf_has_every_chapter_typeset(book, browser):
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext, from Poppler, is not installed")
     assert main(["pdf", "--out", str(book)]) == 0
     text = subprocess.run(["pdftotext", book / "mixedav.pdf", "-"], capture_output=True, check=True).stdout.decode()
     assert len(re.findall(r"Solution to\s+Exercise", text)) >= 24
-    assert all(words in text for words in ("Figure 1, top", "A gap in Theorem 5", "Bibliography"))
+    assert all(
+        words in text
+        for words in ("Figure 1, top", "Theorem 3: HV and AV", "(S1)", "A gap in Theorem 5", "Bibliography")
+    )
     assert not re.search(r"\\(beta|sum|frac)", text)
     sheets = text.split("\f")
     layout = subprocess.run(["pdftotext", "-layout", "-l", "1", book / "mixedav.pdf", "-"], capture_output=True).stdout

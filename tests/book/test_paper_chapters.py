@@ -1,10 +1,18 @@
 """What the chapters on the paper say, with other parameters."""
 
+import io
 import itertools
 import re
 
+import jupytext
+import pandas as pd
 import pytest
 from chapter_cells import cells, quicker  # noqa: F401
+
+import mixedav as mav
+from mixedav_book import chapters, pages, show
+
+COUNTS = {"Assumption": 4, "Definition": 4, "Lemma": 7, "Theorem": 5, "Corollary": 1, "Proposition": 1}
 
 
 @pytest.mark.parametrize(
@@ -26,6 +34,9 @@ from chapter_cells import cells, quicker  # noqa: F401
         ("theorem5", {"omega": 10, "k": 0.5}, "an AV costs 1, so neither fleet works"),
         ("priority", {"k": 0.9}, "largest loss against free dispatch"),
         ("model", {"willingness": "pareto:1,2"}, "regime is mixed"),
+        ("model", {}, "This is no bug"),
+        ("appendix", {"omega": 2}, "thresholds 0.9505 and 0.9693"),
+        ("appendix", {"omega": 10}, "thresholds 0.5000 and 0.5000"),
     ],
     ids=str,
 )
@@ -33,7 +44,63 @@ def test_prose_at_the_edges(chapter, given, says):
     bundles = list(itertools.chain.from_iterable(cells(chapter, **given)))
     prose = " ".join(b.get("printed") or b.get("text/plain", "") for b in bundles if "text/csv" not in b)
     assert says in prose
-    assert not re.search(r"\b(nan|inf)\b|\b0\.00%|within \d\d", prose)
+    assert not re.search(r"\b(nan|inf)\b|\b0\.00%|within \d\d|\.\d{13}|In the lab", prose)
+    if chapter == "model":  # The paper is said to be contradicted only where the table does so.
+        rules = next(table for table in tables(bundles) if table.index.name == "priority")["profit"].drop("free")
+        assert ("This is no bug" in prose) == (rules.min() < 0.99999 * rules.max())
+
+
+def tables(bundles):
+    return (pd.read_csv(io.StringIO(bundle["text/csv"]), index_col=0) for bundle in bundles if "text/csv" in bundle)
+
+
+def results(monkeypatch, chapter, **given):
+    """What the chapter records, and how many figures it has drawn by then."""
+    recorded, figures = {}, 0
+    monkeypatch.setattr(show, "results", recorded.update)
+    for shown in cells(chapter, **given):
+        figures += sum("image/png" in bundle for bundle in shown)
+        if recorded:
+            break
+    return recorded, figures
+
+
+def test_theorem5_records_figure_1s_band_before_it_draws(monkeypatch):
+    found, figures = results(monkeypatch, "theorem5")
+    assert (found["regime"], figures) == ("mixed", 0)
+    assert (found["av_only_below"], found["hv_only_above"]) == pytest.approx((0.9053, 0.9181), abs=5e-5)
+    assert found["profit"] == pytest.approx(mav.solve(mav.Market(mav.star_to_complete(3, 0.2), 0.8, 0.91)).profit)
+
+
+@pytest.mark.slow
+def test_priority_records_each_rule_and_a_search_that_was_cut_short(monkeypatch):
+    found, figures = results(monkeypatch, "priority", nodes=1)
+    assert (found["hv_proved"], found["weighted_proved"], figures) == (True, False, 0)
+    assert found["hv_profit"] == pytest.approx(9.17482, abs=1e-5)
+    assert max(found["av_profit"], found["weighted_profit"]) < found["hv_profit"]
+
+
+def boxes():
+    """The name and the MyST of each of the paper's statements."""
+    found = []
+    for chapter in ("model", "formulations", "priority", "theorem5"):
+        notebook = jupytext.reads(chapters.source(chapter), "py:percent")
+        for cell in pages.page(chapter, notebook, {}, on_screen=True).cells:
+            if name := re.match(r"````\{prf:(\w+)\} (\d):", cell.source):
+                found.append((f"{name[1].title()} {name[2]}", cell.source))
+    return found
+
+
+def test_each_statement_of_the_paper_has_one_box():
+    printed = [f"{kind} {number + 1}" for kind, count in COUNTS.items() for number in range(count)]
+    assert sorted(name for name, _ in boxes()) == sorted(printed)
+
+
+def test_a_box_gives_the_verdict_of_the_claims():
+    verdicts = next(tables(next(cells("claims"))))["verdict"].drop("Figure 1")
+    checked = {" ".join(claim.split()): "false" in verdict for claim, verdict in verdicts.items()}
+    stated = {name: "false" in box.partition("*Verdict:*")[2] for name, box in boxes() if "*Verdict:*" in box}
+    assert stated == checked
 
 
 def test_the_most_that_a_rule_can_cost():
