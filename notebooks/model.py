@@ -446,7 +446,7 @@ show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 figure, panels = plots.new_figure(1, 3, height=1.9)
 figure.set_layout_engine("none")
 for axes, mix in zip(panels, (0, 0.5, 1), strict=True):
-    axes.set_position((mix * 2 / 3, 0, 1 / 3, 0.86))
+    axes.set_position((0.7 * mix, 0, 0.3, 0.86))
     plots.draw_network(axes, mav.star_to_complete(5, mix))
     axes.set_title(f"ξ = {mix}")
 show.figure(

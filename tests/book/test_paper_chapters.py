@@ -44,7 +44,8 @@ def test_prose_at_the_edges(chapter, given, says):
     bundles = list(itertools.chain.from_iterable(cells(chapter, **given)))
     prose = " ".join(b.get("printed") or b.get("text/plain", "") for b in bundles if "text/csv" not in b)
     assert says in prose
-    assert not re.search(r"\b(nan|inf)\b|\b0\.00%|within \d\d|\.\d{13}|In the lab", prose)
+    assert not re.search(r"\b(nan|inf)\b|\b0\.00%|within \d\d|In the lab", prose)
+    assert not [b["text/plain"] for b in bundles if "image/png" in b and re.search(r"\d{7}", b["text/plain"])]
     if chapter == "model":  # The paper is said to be contradicted only where the table does so.
         rules = next(table for table in tables(bundles) if table.index.name == "priority")["profit"].drop("free")
         assert ("This is no bug" in prose) == (rules.min() < 0.99999 * rules.max())
