@@ -96,10 +96,8 @@ for _ in range(12):
     a = best_reply(h, market.s, stays=1)
 miss = np.abs([h - rivals.hv_rides, a - rivals.av_rides]) / market.network.theta
 assert miss.max() < 1e-4
-print(
-    f"by the potential: {rivals.hv_rides.sum():.4f} and {rivals.av_rides.sum():.4f}"
-)
-print(f"by best replies: {abs(h.sum()):.4f} and {abs(a.sum()):.4f}")
+print(f"potential:    {rivals.hv_rides.sum():.4f} and {rivals.av_rides.sum():.4f}")
+print(f"best replies: {abs(h.sum()):.4f} and {abs(a.sum()):.4f}")
 
 # %% [markdown]
 # **The finding.** Compare the rivals with the platform before the AVs came, and with one firm that has both fleets.
@@ -153,10 +151,8 @@ show.text(*finding)
 # %%
 figure_1 = mav.Market(mav.star_to_complete(3, xi=0.2), beta=0.8, k=0.91)
 for cost in (0.5, 1.2):
-    one, two = (
-        mav.solve(figure_1.replace(k=cost)),
-        compete(figure_1.replace(k=cost)),
-    )
+    at_cost = figure_1.replace(k=cost)
+    one, two = mav.solve(at_cost), compete(at_cost)
     share = two.av_rides.sum() / two.demand.sum()
     print(f"k = {cost}: one firm is {one.regime}; a rival's AVs take {share:.0%}")
 
@@ -209,9 +205,8 @@ search = minimize_scalar(
     bounds=(0, 2 * n),
 )
 assert abs(hedged.value + search.fun) < 1e-5 * n
-print(
-    f"in one problem: {abs(hedged.value):.5f}\nby the search: {abs(search.fun):.5f}"
-)
+print(f"in one problem: {abs(hedged.value):.5f}")
+print(f"by the search:  {abs(search.fun):.5f}")
 
 # %% [markdown]
 # **The finding.**
@@ -265,7 +260,7 @@ print(f"planning for the mean loses {1 - naive.value / unsure.value:.1%}")
 #
 # Take the fixed market [`one_busy_zone`](priority.ipynb#symmetry-is-not-enough), but at $k = 0.7$. That is below its
 # band, so with no cap AVs work alone, and the rules agree. The city allows the share `cap` of those AVs. `Model` takes
-# either priority. For the weighted rule, start from [the program for waiting](waiting.ipynb#the-rules-part).
+# either priority. For the weighted rule, start from [the program for waiting](waiting.ipynb#where-the-rules-part).
 
 # %%
 town = mav.examples.one_busy_zone.replace(k=0.7)

@@ -132,7 +132,7 @@ for cost in (0.9, 0.91, 0.93):
 show.table(pd.DataFrame(fading).rename_axis("impatience"), "fading", digits=6)
 
 # %% [markdown]
-# ## The rules part
+# ## Where the rules part
 #
 # `Model.solve` finds the global optimum under HV or AV priority. The weighted rule needs a program of its own. In each
 # zone it gives drivers one `share`, of the rides and of the reserve alike. That multiplies unknowns, so a local optimum
@@ -480,8 +480,8 @@ else:
 # vehicles wait there. Driving empty does not count as waiting. The impatience is in dollars for an hour of riding, when
 # $d = v$. **We assume it:** no value here was fitted to data.
 #
-# There are 192 terms $d^2/v$, which CVXPY is slow to take one by one. So we bound them all by a variable $t$ of our
-# own, and write $d^2 \le vt$ as $\lVert(2d,\ v - t)\rVert \le v + t$. Dividing by a typical size keeps $t$ near 1.
+# There are 192 terms $d^2/v$, which CVXPY is slow to take one by one. So we bound each by an entry of our own vector
+# $t$, and write $d^2 \le vt$ as $\lVert(2d,\ v - t)\rVert \le v + t$. Dividing by a typical size keeps $t$ near 1.
 
 # %%
 manhattan = day.calibrate(day.manhattan().grouped(8))
@@ -537,7 +537,7 @@ show.text(
 #
 # Our wait depends only on the ratio $d/v$, so a large market is no cheaper to serve than a small one. But if idle
 # vehicles are scattered over an area, the nearest is at a distance proportional to $1/\sqrt v$. The fare lost is then
-# $\eta\, d/\sqrt v$. That is not convex, so `Model` refuses it, and nothing that we proved above carries over. A large
+# $\eta\, d/\sqrt v$. That is not convex, so `Model` refuses it, and our formulas do not carry over. A large
 # market becomes cheaper to serve, and a thin one can collapse all at once. The last exercise shows both on one zone.
 #
 # ## What to take away
@@ -559,7 +559,7 @@ show.text(
 # %% [markdown] tags=["solution"]
 # **Solution.** At $\eta = 0.01$ there is one idle AV for four rides, and $g$ rises from 0.16 to 0.24. So the rides fall
 # from 0.42 to 0.38, and the last rider values a ride at $(1 + g)/2$, which is $\sqrt{\eta s}$ more than before. But the
-# wait takes just $\eta\,d/v = \sqrt{\eta s}$ off that. The fare stays at $(1 + s)/2$, and riders pay in time.
+# wait takes just $\eta\,d/v = \sqrt{\eta s}$ off that. The fare stays at $(1 + s)/2$, and riders bear the wait.
 
 # %% tags=["solution"]
 one_zone = mav.Market(mav.Network([[1]]), beta=0.8, k=0.8)
@@ -567,9 +567,7 @@ for eta in (0, 0.01):
     found = best(one_zone, eta)
     rides, reserve = found.demand[0], abs(found.av_fleet[0] - found.demand[0])
     fare = found.price[0] - (eta * rides / reserve if eta else 0)
-    print(
-        f"η = {eta:<4}: reserve {reserve:.3f}, rides {rides:.3f}, fare {fare:.3f}"
-    )
+    print(f"η = {eta:<4}: v = {reserve:.3f}, d = {rides:.3f}, fare {fare:.3f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise (pencil): Close the band.**

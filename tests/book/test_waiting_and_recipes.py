@@ -203,7 +203,7 @@ def test_what_waiting_says_of_its_fixed_examples(monkeypatch):
         "band from 0.905 to 0.918",
         "band from 0.947 to 1.000",
         "wφ² = 0.128",
-        "reserve 0.000, rides 0.420, fare 0.580\nη = 0.01: reserve 0.095, rides 0.380, fare 0.580",
+        "v = 0.000, d = 0.420, fare 0.580\nη = 0.01: v = 0.095, d = 0.380, fare 0.580",
         "0.128: drivers add 0.000000, and AVs are 56% busy",
         "HV priority gains 0.00030",
         "weighted gains 0.00000",
