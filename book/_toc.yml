@@ -18,10 +18,12 @@ parts:
   - caption: Our extensions
     chapters:
       - file: simulation
+      - file: waiting
       - file: distances
       - file: whole_day
       - file: what_if
       - file: scenario
+      - file: recipes
   - caption: Guides
     chapters:
       - file: rerun
