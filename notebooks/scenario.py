@@ -65,11 +65,13 @@ with show.warned():
         sample = day.read_city(file, period, zones, **options)
     else:
         sample = day.manhattan(period, zones)
-city = replace(sample, trips=scale * sample.trips)
 
-names = [str(label) for label in city.labels]
+# A district goes by its busiest zone. The reader's "Harbour and 3 more" will also do.
+names = [str(district[0]) for district in sample.members]
+labels = [str(label) for label in sample.labels]
+city = replace(sample, trips=scale * sample.trips, labels=names)
 for name in area or []:
-    if name not in names:
+    if name not in names + labels:
         raise ValueError(
             f"area must name districts, but there is none called {name!r}. "
             f"The districts are {', '.join(map(repr, names))}."
@@ -88,7 +90,9 @@ show.text(
     "If the data are a sample, so are the fleets and the money: set `scale`."
     if file and scale == 1
     else "",
-    f"Each trip in the data stands for {scale:,g}." if scale != 1 else "",
+    f"Each trip in the data stands for {scale:,.10g}, so a small sample's chance peaks are magnified too."
+    if scale != 1
+    else "",
     "Only the trips and their minutes are **measured**:",
 )
 show.notes(city.notes)
@@ -115,7 +119,7 @@ show.text(
 )
 
 # %% tags=["remove-input", "assumptions"]
-LETTERS = 2400  # Of zones' names, which is about half a page.
+LETTERS = 1400  # Of zones' names: as many as a memo of two pages has room for.
 members = [list(map(str, district)) for district in city.members]
 membership = pd.Series(members, names).explode()
 is_cut = len("; ".join(membership)) > LETTERS
@@ -128,7 +132,7 @@ def listed(district):
     return "; ".join(district[:fit]) + more
 
 
-districts = pd.DataFrame({"trips from it": city.trips.sum(axis=(0, 2))}, names)
+districts = pd.DataFrame({"trips": city.trips.sum(axis=(0, 2))}, names)
 if is_grouped := len(membership) > city.n:
     districts["its zones"] = [listed(district) for district in members]
 show.table(districts.rename_axis("district"), "districts", digits)
@@ -152,7 +156,8 @@ profit += min(parked, 0.999) * market.k * wage * parked_hours
 limits = []
 if permits is not None:
     limits.append(cp.mean(model.av_fleet) <= permits)
-if area is not None and not (inside := np.isin(names, area)).all():
+if area is not None:
+    inside = np.isin(names, area) | np.isin(labels, area)
     limits.append(
         cp.sum(cp.multiply(~np.outer(inside, inside), model.av_rides)) <= 0
     )

@@ -56,6 +56,7 @@ def results_of(plan):
         ({"permits": 1e6}, {}, "mixed"),
         ({"permits": 0}, {}, "hv"),
         ({"area": []}, {}, "hv"),
+        ({"area": list(day.manhattan(180, 3).labels)}, {}, "mixed"),
         ({"floor": 1.2}, {"wage": 30, "k": 0.5}, "mixed"),
     ],
     ids=str,
@@ -84,9 +85,11 @@ def test_permits_a_floor_and_an_area_together_where_nobody_waits(run):
     assert tables(shown)["from district"]["by AV (%)"].tolist() == pytest.approx([4000 / rides, 0], abs=1e-3)
 
 
-def test_a_ride_that_leaves_the_area_needs_a_driver(run):
-    city = day.City(np.tile([[100, 100], [100, 0]], (24, 1, 1)), np.full((2, 2), 60))
-    found, _ = run(city, area=[1])
+@pytest.mark.parametrize("area", [[7], "7 and 1 more"], ids=str)
+def test_a_ride_that_leaves_the_area_needs_a_driver(area, run):
+    trips = np.tile([[100, 100], [100, 0]], (24, 1, 1))
+    city = day.City(trips, np.full((2, 2), 60), labels=["7 and 1 more", 9], members=[[7, 8], [9]])
+    found, _ = run(city, area=area)
     assert (found["avs"], found["drivers"]) == pytest.approx((at_cost(19.5)[0], 200), rel=1e-5)
 
 
@@ -143,7 +146,9 @@ def test_names_too_many_to_print_are_all_saved(run):
     names = [f"<b>Station number {i} of the line" for i in range(200)]
     city = day.City(np.ones((24, 2, 2)), np.full((2, 2), 20), labels="ab", members=[names[:150], names[150:]])
     _, shown = run(city)
-    assert tables(shown)["zone"]["district"].to_dict() == dict(zip(names, "a" * 150 + "b" * 50, strict=True))
+    assert tables(shown)["zone"]["district"].to_dict() == dict(
+        zip(names, [names[0]] * 150 + [names[150]] * 50, strict=True)
+    )
     page = "".join(bundle.get("text/html", "") for cell in shown for bundle in cell)
     assert 20 < page.count("&lt;b&gt;Station") < 100
     assert "<b>" not in page
