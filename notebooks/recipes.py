@@ -86,7 +86,8 @@ def best_reply(others, cost, stays):
     own = cp.Variable(len(A), nonneg=True)
     fares = own @ (1 - others / theta) - cp.sum(cp.square(own) / theta)
     fleet = cp.sum(cp.maximum(own, stays * A.T @ own))
-    cp.Problem(cp.Maximize(fares - cost * fleet)).solve(cp.CLARABEL)
+    problem = cp.Problem(cp.Maximize(fares - cost * fleet))
+    problem.solve(cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10)
     return own.value
 
 
@@ -200,9 +201,11 @@ def profit_with(market, avs):
     return problem.solve(cp.CLARABEL) - market.s * avs
 
 
+most = min(2 * n, n / market.s)  # Any more could not be used, or not be paid for.
 search = minimize_scalar(
     lambda avs: -np.mean([profit_with(case, avs) for case in cases(market)]),
-    bounds=(0, 2 * n),
+    bounds=(0, most),
+    options={"xatol": 1e-6 * most},
 )
 assert abs(hedged.value + search.fun) < 1e-5 * n
 print(f"in one problem: {abs(hedged.value):.5f}")

@@ -272,8 +272,8 @@ def test_what_recipes_says_of_its_fixed_examples(monkeypatch):
     ("given", "says"),
     [
         ({"k": 0, "n": 100, "cap": 0}, "The two priorities earn the same"),
-        ({"k": 5, "cap": 1}, "Only the platform works"),
-        ({"omega": 6}, "neither firm serves anyone"),
+        ({"k": 1000, "cap": 1}, "Only the platform works"),
+        ({"omega": 5, "k": 1}, "neither firm serves anyone"),
     ],
     ids=str,
 )
