@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,41 @@ from mixedav.day.market import Market
 from mixedav.equilibrium import TOLERANCE
 from mixedav.solvers import linear
 
-ROUTING = ("hv_moves", "av_moves", "entry")  # The fields of a plan that are found on first use.
+
+@dataclass(frozen=True)
+class Routing:
+    """A solver's moves and entry. Those that drive `least` take a linear program, so they are found on first use."""
+
+    market: Market
+    hv_moves: Array
+    av_moves: Array
+    entry: Array
+
+    @cached_property
+    def least(self) -> dict[str, Array]:
+        hv_moves, entry = _least_driving(self.market.city, self.market.beta, self.hv_moves, self.entry)
+        av_moves, _ = _least_driving(self.market.city, 1, self.av_moves, np.zeros_like(entry))
+        return {
+            "hv_moves": _checks.frozen(hv_moves),
+            "av_moves": _checks.frozen(av_moves),
+            "entry": _checks.frozen(entry),
+        }
+
+
+class Routed:
+    """A field of a plan that is given as an array, or as the `Routing` to read it from."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, plan: Plan, value: Array | Routing) -> None:
+        vars(plan)[self.name] = value
+
+    def __get__(self, plan: Plan | None, owner: type) -> Array:
+        if plan is None:  # This tells `dataclass` that the field has no default.
+            raise AttributeError(self.name)
+        value = vars(plan)[self.name]
+        return value.least[self.name] if isinstance(value, Routing) else value
 
 
 class Schedule(Result):
@@ -112,21 +147,12 @@ class Plan(Schedule):
     av_rides: Array
     fare: Array
     pay: Array
-    hv_moves: Array
-    av_moves: Array
-    entry: Array
     hv_fleet: Array
     av_fleet: Array
     values: Array
-
-    def __getattr__(self, name: str) -> Array:
-        """Python comes here only for an attribute that is not yet set."""
-        if name in ROUTING:
-            hv_moves, av_moves, entry = self._solvers_routing
-            hv_moves, entry = _least_driving(self.market.city, self.market.beta, hv_moves, entry)
-            av_moves, _ = _least_driving(self.market.city, 1, av_moves, np.zeros_like(entry))
-            vars(self).update(zip(ROUTING, map(_checks.frozen, (hv_moves, av_moves, entry)), strict=True))
-        return object.__getattribute__(self, name)
+    hv_moves: Routed = Routed()
+    av_moves: Routed = Routed()
+    entry: Routed = Routed()
 
     @property
     def optimal(self) -> bool:
@@ -173,8 +199,8 @@ def from_solution(program: Program, solution: Solution, fleets: Fleets) -> Plan:
     residuals = _residuals(plan, loaded, empty)
     if failed := {name: value for name, value in residuals.items() if not value <= TOLERANCE and name not in excused}:
         raise RuntimeError(f"The solution does not meet the model's equations. Residuals: {failed}.")
-    vars(plan)["_solvers_routing"] = [vars(plan).pop(name) for name in ROUTING]  # Left for `Plan.__getattr__`.
-    return plan
+    routing = Routing(market, plan.hv_moves, plan.av_moves, plan.entry)
+    return replace(plan, hv_moves=routing, av_moves=routing, entry=routing)
 
 
 def _least_driving(city: City, survival: float, moves: Array, entry: Array) -> tuple[Array, Array]:
