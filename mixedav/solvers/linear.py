@@ -36,7 +36,7 @@ def minimise_lazily(purpose: str, costs: Array, rows: csr_array, room: Array, bo
 
 
 def null_space(matrix: csr_array) -> Array:
-    """Columns that a tall sparse `matrix` takes to zero, by Cholesky's method with pivoting.
+    """Columns that a sparse `matrix` takes to zero, by Cholesky's method with pivoting.
 
     Each has one free unknown of its own, and those that must follow it. Its largest entry is 1 in size.
     """

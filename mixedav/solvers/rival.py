@@ -15,6 +15,7 @@ One fleet alone is optimal if any of them keeps the rival out, so a threshold mu
 
 import numpy as np
 from scipy.linalg import blas, lapack
+from scipy.sparse import csr_array
 
 from mixedav import _compact
 from mixedav._checks import Array
@@ -121,8 +122,7 @@ def _free_directions(market: Market, plan: Plan, own: int, full: np.ndarray) -> 
     if not full.any() or not balanced.any():
         return None
     saving = _net_departures(market, own)[:, balanced]
-    _, sizes, axes = np.linalg.svd(saving[(theta > 0) & ~full])
-    directions = axes[(sizes > 1e-10).sum() :].T
+    directions = linear.null_space(csr_array(saving[(theta > 0) & ~full]))
     if np.abs(saving[full] @ directions).max(initial=0) <= 1e-10:
         return None
     return np.eye(len(theta))[:, balanced] @ directions
