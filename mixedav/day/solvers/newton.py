@@ -26,8 +26,10 @@ from tqdm import tqdm
 from mixedav._checks import Array
 from mixedav._compact import AV, HV, Fleets
 from mixedav.day._program import CERTAIN, Program, Solution, columns
+from mixedav.day.solvers import rival
 from mixedav.day.solvers.normal import NormalEquations
 from mixedav.solvers import interior
+from mixedav.willingness import Uniform
 
 MOST_STEPS = 250
 NEAR = 2e-9  # The gap below which each point is rounded and tested.
@@ -305,4 +307,7 @@ def solve(program: Program, fleets: Fleets, start: Solution | None = None, progr
                 return solution
             if error < least and program.imbalance(solution) <= CERTAIN:
                 closest, least = solution, error
-    return closest if start is None else solve(program, fleets, None, progress)
+    if start is not None:
+        return solve(program, fleets, None, progress)
+    # Where the best tour just breaks even, the method has no rides to settle on.
+    return (isinstance(program.market.willingness, Uniform) and rival.nobody_served(program, fleets)) or closest

@@ -19,7 +19,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack,
 from scipy.sparse.linalg import splu
 
 from mixedav._checks import Array
-from mixedav._compact import HV
+from mixedav._compact import HV, Fleets
 from mixedav.day._program import CERTAIN, Index, Program, Solution
 from mixedav.solvers import linear
 
@@ -44,11 +44,24 @@ def worth(program: Program, solution: Solution, own: int) -> Array:
 
 def best_tours(program: Program, solution: Solution, own: int, start: Tours | None = None) -> Tours:
     """What the rival could make of the optimum `solution` of fleet `own`. `start` is the answer for a nearby one."""
+    return _tours(program, worth(program, solution, own), 1 - own, start)
+
+
+def nobody_served(program: Program, fleets: Fleets) -> Solution | None:
+    """No rides at all, if that is proved optimal: no tour pays even at the highest fare."""
+    solution, first_fare = program.nothing(), program.market.willingness.price(np.array(0.0))
+    for fleet in fleets:
+        solution.values[fleet] = _tours(program, first_fare, fleet).values
+    solution = program.tidy(solution)
+    return solution if program.error(solution, fleets) <= CERTAIN else None
+
+
+def _tours(program: Program, hourly_worth: Array, fleet: int, start: Tours | None = None) -> Tours:
     n = program.market.city.n
     nodes, offers = np.arange(program.nodes), len(program.riders)
-    balance = hstack([program.ride_balance[1 - own], program.move_balance[1 - own]], "csc")
+    balance = hstack([program.ride_balance[fleet], program.move_balance[fleet]], "csc")
     hours = np.append(program.ride_hours, program.empty.hours)
-    earned = np.append(worth(program, solution, own) * program.ride_hours, np.zeros(len(program.empty.hours)))
+    earned = np.append(hourly_worth * program.ride_hours, np.zeros(len(program.empty.hours)))
     stopping = HAZARD / program.market.city.hours * hours
     origins = np.append(program.origins, nodes.repeat(n))
     legs = offers + nodes * n + nodes % n if start is None else start.legs.copy()

@@ -121,6 +121,14 @@ def test_no_plan_with_the_same_rides_and_profit_drives_less(seed):
     assert max(plan.check().values()) < 1e-6
 
 
+@pytest.mark.parametrize("fleet", ["mixed", "av"])
+@pytest.mark.parametrize("change", [0, 1e-9, -1e-9])
+def test_nobody_is_served_where_the_best_tour_just_breaks_even(fleet, change):
+    city = day.City(np.reshape([1, 0, 0, 0, 0, 0, 0, 10000], (8, 1, 1)), [[20]])
+    plan = day.solve(day.Market(city, 25, 0.3 + change, 8, mav.Uniform(30)), fleet)
+    assert (plan.profit, plan.regime, plan.optimal) == (0, "none", True)
+
+
 def test_moves_are_found_once_and_only_when_asked_for(monkeypatch):
     calls, minimise = [], linear.minimise
     monkeypatch.setattr(linear, "minimise", lambda *given, **named: calls.append(1) or minimise(*given, **named))
