@@ -1,4 +1,4 @@
-"""Free dispatch as a CVXPY model that the user can change. Its equations are in `solvers/convex.py`."""
+"""A market as a CVXPY model that the user can change. Its equations are in `solvers/convex.py`."""
 
 import warnings
 from dataclasses import dataclass
@@ -52,14 +52,15 @@ class Outcome(Changed, SteadyState):
     """The optimum of a changed model, as :meth:`mixedav.Model.solve` returns it.
 
     Rides, moves, fleets, ``entry`` and ``price`` are as in an :class:`~mixedav.Equilibrium`. There is no pay and no
-    bound, since a change can void the arguments for both. Where several plans do equally well, its rides are a blend
-    of theirs. Of the plans that have these rides and are as good, it has the fewest empty moves between zones.
+    bound, since a change can void the arguments for both. Where several plans do equally well, it has the fewest empty
+    moves between zones.
 
     Attributes:
         value: The value of the objective.
         prices: For each named constraint, the rise in ``value`` for one more unit on its right side: a number, or an
             array shaped like the constraint. Where neither side of an inequality is constant, the larger side counts
-            as the right. A price is a slope, so it holds only for a small change.
+            as the right. A price is a slope, so it holds only for a small change. Constraints that repeat each
+            other share one price, in any proportion.
         profit: Fares less the cost of vehicles, at the market's own costs, whatever the objective was.
     """
 
@@ -92,7 +93,7 @@ class RuleOutcome(Outcome):
 
 
 class Model(FreeDispatch):
-    """Free dispatch in a market of up to 387 zones, as CVXPY expressions to write constraints and objectives with.
+    """A market of up to 387 zones, as CVXPY expressions to write constraints and objectives with.
 
     ``hv_rides``, ``av_rides``, ``demand``, ``hv_moves``, ``av_moves``, ``entry``, ``hv_fleet`` and ``av_fleet`` are
     affine, with the shapes and units that they have in an :class:`~mixedav.Equilibrium`.

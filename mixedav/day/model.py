@@ -23,7 +23,7 @@ class Outcome(Changed, Schedule):
 
     Rides, moves, fleets, ``entry`` and ``fare`` are as in a :class:`~mixedav.day.Plan`. ``value``, ``prices`` and
     ``profit`` are as in the steady state's :class:`~mixedav.model.Outcome`, and there is no pay and no bound here
-    either. Of the plans that have these rides and are as good, it has the fewest hours of empty driving.
+    either. Where several plans do equally well, it has the fewest hours of empty driving.
     """
 
     market: Market

@@ -1,18 +1,23 @@
 """Changed models, against reference values, the tuned solvers, prices found by solving again, and other units."""
 
 import json
+import signal
+import time
+import warnings
 from pathlib import Path
 
 import cvxpy as cp
+import literal_day
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from literal_day import random_market
+from tqdm import tqdm
 
 import mixedav as mav
 from mixedav import day, plots
-from mixedav.solvers import convex
+from mixedav.solvers import changed, convex
 from mixedav.solvers.changed import program
 
 CASES = json.loads(Path(__file__).with_name("changed_cases.json").read_text(encoding="utf-8"))
@@ -143,6 +148,145 @@ def test_a_ban_is_priced_at_the_worth_of_its_first_unit(ban, k):
     assert at.prices["ban"] == pytest.approx((above.value - at.value) / step, rel=1e-3, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("name", "constraints", "shared"),
+    [
+        ("day_0", lambda m, cap: {"each": m.av_fleet <= cap}, ["each"]),
+        ("day_0", lambda m, cap: {"mean": cp.mean(m.av_fleet) <= cap, "slack": m.av_fleet <= 2 * cap}, []),
+        ("steady_0", lambda m, cap: {n: n * cp.sum(m.av_fleet) <= n * cap for n in (1, 2)}, [1, 2]),
+        ("steady_0", lambda m, cap: {"each": m.av_fleet <= cap / 10}, []),
+    ],
+)
+def test_prices_that_are_not_unique_are_named(name, constraints, shared):
+    model = model_of(CASES[name])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        outcome = model.solve(constraints=constraints(model, CASES[name]["cap"]))
+    assert [str(each.message).split(" are not unique")[0] for each in caught] == [f"The prices of {shared}"] * bool(
+        shared
+    )
+    if name == "day_0":
+        assert sum(map(np.sum, outcome.prices.values())) == pytest.approx(CASES[name]["price_of_cap"], rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["steady_0", "day_0"])
+def test_revenue_is_the_fares_of_both_fleets(name):
+    model = model_of(CASES[name])
+    market, outcome = model.market, model.solve(None, [cp.sum(model.av_rides) == cp.sum(model.hv_rides)])
+    if name == "day_0":
+        costs = market.wage * market.city.hours * (outcome.hv_fleet + market.k * outcome.av_fleet).mean()
+    else:
+        costs = market.w * outcome.hv_fleet.sum() + market.s * outcome.av_fleet.sum()
+    assert outcome.regime == "mixed"
+    assert [outcome.revenue, model.revenue.value] == pytest.approx([outcome.profit + costs] * 2)
+    assert outcome.welfare == pytest.approx(model.welfare.value)
+
+
+def test_an_equilibrium_has_revenue_too():
+    found = mav.solve(EXAMPLE)
+    assert found.revenue == pytest.approx(
+        found.profit + EXAMPLE.w * found.hv_fleet.sum() + EXAMPLE.s * found.av_fleet.sum()
+    )
+
+
+def least_in_two_stages(model, best, driving, gain, constraints):
+    """The least `driving` at the demand of the outcome `best`, with no more costs less `gain`: a linear program."""
+    market = model.market
+    if isinstance(model, day.Model):
+        costs = market.wage * market.city.hours * cp.mean(model.hv_fleet + market.k * model.av_fleet) - gain
+    else:
+        costs = market.w * cp.sum(model.hv_fleet) + market.s * cp.sum(model.av_fleet) - gain
+    as_good = [cp.abs(model.demand - best.demand) <= 1e-9 * best.demand, costs <= costs.value + 1e-9 * best.revenue]
+    problem = cp.Problem(cp.Minimize(driving), [*model.equations.values(), *constraints, *as_good])
+    return problem.solve(cp.SCIPY, canon_backend="SCIPY")
+
+
+@pytest.mark.parametrize("change", ["none", "cap", "parking", "some must move", "slack curve", "own variable"])
+@pytest.mark.parametrize("kind", ["day", "steady"])
+def test_no_plan_that_is_as_good_drives_less(kind, change):
+    if kind == "day":
+        model = day.Model(day.calibrate(day.manhattan(180, zones=3), k=0.6))
+        between = model.market.city.minutes / 60 * (1 - np.eye(3))
+    else:
+        model, between = mav.Model(mav.examples.random_market("sparse", 6, 0.8, 2).replace(k=0.7)), 1 - np.eye(6)
+    driving = cp.sum(cp.multiply(between, model.hv_moves + model.av_moves))
+    base, usual = model.solve(), driving.value
+    gain = 0.05 * cp.sum(cp.multiply(between == 0, model.av_moves)) if change == "parking" else 0
+    linear = {
+        "cap": [cp.sum(model.av_fleet) <= base.av_fleet.sum() / 2],
+        "some must move": [driving >= 1.2 * usual],
+        "own variable": [driving == cp.Variable()],
+    }.get(change, [])
+    curved = [cp.square(driving) <= (100 * usual) ** 2] if change == "slack curve" else []
+    outcome = model.solve(model.profit + gain, linear + curved)
+    driven = (between * (outcome.hv_moves + outcome.av_moves)).sum()
+    assert driving.value == pytest.approx(driven)
+    assert driven == pytest.approx(least_in_two_stages(model, outcome, driving, gain, linear), rel=1e-3)
+
+
+def test_an_unchanged_day_drives_no_more_than_the_plan():
+    market = day.calibrate(day.manhattan(120, zones=4))
+    assert literal_day.driving(day.Model(market).solve()) <= literal_day.driving(day.solve(market)) * (1 + 1e-5)
+
+
+def test_a_failed_search_for_less_driving_keeps_the_optimum_and_says_so(monkeypatch):
+    monkeypatch.setattr(changed, "TIE_BREAKS", [convex.attempt(1e-12, 0.99, max_iter=1)])
+    market = day.calibrate(day.manhattan(180, zones=3))
+    with pytest.warns(UserWarning, match="may drive less"):
+        assert day.Model(market).solve().profit == pytest.approx(day.solve(market).profit)
+
+
+def test_two_markets_that_share_one_fleet():
+    """With one zone and steady demand, AVs serve N riders at a marginal fare of 1 − 2N/θ, and drivers are too dear."""
+    low, high = (mav.Model(mav.Market(mav.Network([[1]], [theta]), 0.8, 0.01, omega=10)) for theta in (100, 300))
+    one_fleet = {"one fleet": cp.sum(low.av_fleet) == cp.sum(high.av_fleet)}
+    outcome = low.solve(low.profit + high.profit, one_fleet)
+    fleet = 300 * (1 - 2 * 0.02) / 2  # The quiet market leaves some of them idle.
+    assert [*outcome.av_fleet, *outcome.demand, *high.demand.value] == pytest.approx([fleet, 50, fleet])
+    assert outcome.value == pytest.approx(outcome.profit + high.profit.value)
+    assert outcome.prices["one fleet"] == pytest.approx(-0.02)
+
+
+def test_a_day_and_a_steady_state_in_one_problem_or_in_a_plain_one():
+    daily, steady = model_of(CASES["day_0"]), model_of(CASES["steady_0"])
+    right = sum(CASES[name]["value"]["as_it_is"] for name in ("day_0", "steady_0"))
+    plain = cp.Problem(
+        cp.Maximize(daily.profit + steady.profit), [*daily.equations.values(), *steady.equations.values()]
+    )
+    assert plain.solve(cp.CLARABEL) == pytest.approx(right)
+    assert daily.solve(daily.profit + steady.profit).value == pytest.approx(right)
+
+
+def test_a_parameter_is_read_at_each_solve():
+    model, cap = model_of(CASES["steady_0"]), cp.Parameter(value=0)
+    constraints = [cp.sum(model.av_fleet) <= cap]
+    assert model.solve(None, constraints).regime == "hv-only"
+    cap.value = CASES["steady_0"]["cap"]
+    assert model.solve(None, constraints).value == pytest.approx(CASES["steady_0"]["value"]["cap"])
+
+
+def test_ctrl_c_stops_the_solver_at_its_next_step(monkeypatch):
+    steps = []
+
+    def update(_):
+        steps.append(1)
+        if len(steps) == 2:
+            signal.raise_signal(signal.SIGINT)
+        time.sleep(0.3 * (len(steps) >= 2))
+
+    monkeypatch.setattr(tqdm, "update", update)
+    with pytest.raises(KeyboardInterrupt):
+        mav.Model(EXAMPLE).solve()
+    assert len(steps) < 6
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_a_long_solve_counts_its_steps(progress, monkeypatch, capsys):
+    monkeypatch.setattr(changed, "tqdm", lambda **options: tqdm(**options | {"delay": 0, "mininterval": 0}))
+    mav.Model(EXAMPLE).solve(priority="av", progress=progress)
+    shown = capsys.readouterr().err
+    assert ["steps" in shown, "bound" in shown] == [progress] * 2
+
+
 def test_solving_again_starts_afresh_and_leaves_earlier_outcomes_alone():
     model = mav.Model(EXAMPLE)
     first = model.solve()
@@ -176,6 +320,8 @@ def test_an_outcome_shows_itself_and_claims_no_pay_or_proof():
     [
         (lambda m: (None, {"odd": cp.square(m.av_fleet[0]) >= 1}), "'odd' is not convex"),
         (lambda m: (None, {"odd": m.av_fleet[0] == cp.Variable(integer=True)}), "whole-number"),
+        (lambda m: (m.profit - cp.abs(cp.Variable(boolean=True) - 0.5), None), "whole-number"),
+        (lambda m: (m.profit - cp.sum_squares(cp.Variable((2, 2), diag=True)), None), "has diag set"),
         (lambda m: (None, {"odd": m.solve().av_fleet.sum() <= 1}), "not an outcome's"),
         (lambda m: (None, m.av_fleet <= 1), "must be a dictionary"),
         (lambda m: (-m.profit, None), "not concave"),

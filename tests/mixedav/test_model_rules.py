@@ -71,10 +71,18 @@ def test_a_price_under_a_rule_is_the_slope_under_that_rule():
     assert at.prices["cap"] != pytest.approx(free.prices["cap"], rel=1e-2)
 
 
+def test_a_ban_under_a_rule_is_priced_on_the_piece_that_gains_most_from_its_first_unit():
+    model, step = mav.Model(EXAMPLE.replace(k=0.9)), 1e-3
+    at, above = (model.solve(None, {"ban": cp.sum(model.av_fleet) <= more}, "hv") for more in (0, step))
+    assert at.prices["ban"] == pytest.approx((above.value - at.value) / step, rel=1e-2)
+    assert at.prices["ban"] > 1e-3
+
+
 @pytest.mark.parametrize("limit", [{"node_limit": 1}, {"time_limit": 0}])
 def test_a_search_cut_short_says_so_and_gives_its_bound(limit):
     with pytest.warns(mav.NotOptimalWarning, match="the bound is"):
         outcome = mav.Model(EXAMPLE).solve(priority="av", **limit)
+    assert max(mav.solve(EXAMPLE, fleet=fleet).profit for fleet in ("hv", "av")) <= outcome.value + 1e-9
     assert outcome.value - 1e-9 <= mav.solve(EXAMPLE, "av").profit < outcome.bound
     assert outcome.bound == pytest.approx(mav.solve(EXAMPLE).profit)
     assert clash(outcome) < 1e-7
@@ -85,13 +93,14 @@ def test_a_search_cut_short_says_so_and_gives_its_bound(limit):
 def test_a_piece_that_cannot_be_solved_leaves_the_result_unproved(monkeypatch):
     def solve(self, zeros, solve=program.Program.solve):
         moves, rides = zeros.values()
-        if moves.all() or ((moves | rides).all() and moves.any()):
+        if (moves | rides).all() and moves.any():
             raise RuntimeError
         return solve(self, zeros)
 
     monkeypatch.setattr(program.Program, "solve", solve)
+    model = mav.Model(EXAMPLE)
     with pytest.raises(RuntimeError, match="found no plan"):
-        mav.Model(EXAMPLE).solve(priority="hv", node_limit=1)
+        model.solve(None, [cp.sum(model.av_rides) >= 0.01], "hv", node_limit=1)
     with pytest.warns(mav.NotOptimalWarning):
         assert mav.Model(EXAMPLE).solve(priority="hv").bound >= mav.solve(EXAMPLE, "hv").profit - 1e-9
 

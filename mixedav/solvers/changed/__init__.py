@@ -1,5 +1,10 @@
-"""Solve our CVXPY models with the user's own objective and constraints."""
+"""Solve our CVXPY models with the user's own objective and constraints.
 
+`question` checks what is asked, and `search` keeps a priority rule. Both lead to a `program`, which `scaling` rewrites
+in numbers near 1 and `conic` hands to Clarabel.
+"""
+
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -8,19 +13,24 @@ from typing import Any, cast
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.constraints import Equality, Inequality
 from scipy.sparse import eye_array, vstack
 from tqdm import tqdm
 
 from mixedav import _checks
 from mixedav._checks import Array
-from mixedav.solvers.changed.program import NUDGE, SHARPEST, TOLERANCE, Answer, Program, Scaled, bans
-from mixedav.solvers.changed.search import search
-from mixedav.solvers.convex import ATTEMPTS, Unknown
+from mixedav.solvers.changed import question
+from mixedav.solvers.changed.program import SHARPEST, TOLERANCE, Answer, Program, bans
+from mixedav.solvers.changed.scaling import Point
+from mixedav.solvers.changed.search import Search
+from mixedav.solvers.convex import Unknown, attempt
 
 Constraints = Mapping[str, cp.Constraint] | Sequence[cp.Constraint] | None
 Prices = Mapping[Any, float | Array]
 NOISE = 1e-7  # What Clarabel leaves in place of zero, in a variable that is near 1 when it is used.
+NUDGE = 1e-6  # The share of its size by which a ban is eased, to price it.
+RULE_NUDGE = 1e-4  # The same, large enough for a search to tell which piece of a rule gains most by it.
+# Clarabel's settings for the least driving. It may stall early, since its answer is judged again.
+TIE_BREAKS = (attempt(1e-9, 0.95, enough=1e-4), attempt(1e-8, 0.7, enough=1e-4), SHARPEST)
 
 
 def solve(
@@ -31,27 +41,30 @@ def solve(
     priority: str = "free",
     limits: tuple[float, int | None] = (0, None),
 ) -> tuple[float, Prices, float]:
-    """Leave the optimum in the variables. Return its value, the price of each named constraint, and a bound."""
-    objective, named = _concave(model.profit if objective is None else objective), _convex(constraints)
+    """Leave the optimum in the variables. Return its value, the price of each named constraint, and a rule's bound."""
+    objective, named = question.concave(model.profit if objective is None else objective), question.convex(constraints)
     asked = cp.Problem(cp.Maximize(objective), [*named.values()])
-    for parameter in asked.parameters():
-        if parameter.value is None:
-            raise ValueError(f"The Parameter {parameter.name()} has no value. Set its .value before you solve.")
+    question.require_plain_leaves(asked)
     models = [*dict.fromkeys([model, *(each.model for each in asked.variables() if isinstance(each, Unknown))])]
     equations = [equation for each in models for equation in each.equations.values()]
 
-    with tqdm(desc="solve", unit=" steps", delay=5, leave=False, disable=not progress) as bar:
-        program = Program(objective, named, equations, bar)
+    def optimum(nudge: float) -> tuple[Program, Answer, float]:
+        program = Program(objective, named, equations, bar, nudge)
         if priority == "free":
-            answer = program.solve({})
-            bound = answer.value
-        else:
-            answer, bound = search(program, [each._rule(priority) for each in models], *limits)
-        prices = _prices(program, answer) if isinstance(constraints, Mapping) and named else {}
-        point = _least_driving(program, answer, models).point
+            return program, program.solve({}), math.inf
+        return program, *Search(program, [each._rule(priority) for each in models]).run(*limits)
+
+    with tqdm(desc="solve", unit=" steps", delay=5, leave=False, disable=not progress) as bar:
+        program, answer, bound = priced = optimum(0)
+        is_priced = isinstance(constraints, Mapping) and named
+        # At a ban, such as a cap of 0, any price above the first unit's worth fits. Just beyond it, only that one does.
+        if is_priced and any(bans(constraint).any() for constraint in named.values()):
+            with suppress(ValueError):  # One more unit may be infeasible.
+                priced = optimum(NUDGE if priority == "free" else RULE_NUDGE)
+        prices = _prices(*priced[:2]) if is_priced else {}
+        point = _cleaned(program, _least_driving(program, answer, models))
     for variable in program.variables:
-        found = point[variable.id]
-        variable.value = np.where(found > NOISE, found, 0) if isinstance(variable, Unknown) else variable.project(found)
+        variable.value = variable.project(point[variable.id])
     return answer.value, MappingProxyType(prices), bound
 
 
@@ -62,10 +75,6 @@ def own(model: Any) -> None:
 
 
 def _prices(program: Program, answer: Answer) -> dict[Any, float | Array]:
-    # At a ban, such as a cap of 0, any price above the first unit's worth fits. Just beyond it, only that one does.
-    if any(bans(constraint).any() for constraint in program.named.values()):
-        with suppress(ValueError):  # One more unit may be infeasible.
-            answer = program.solve(answer.zeros, Scaled(program, answer.scaled.point, NUDGE), NUDGE)
     scaled, at = answer.scaled, answer.at
     duals = scaled.read(at.x, at.z).dual_vars
     repeated = scaled.read(at.x, scaled.repeated(at, scaled.mask(answer.zeros)).astype(float)).dual_vars
@@ -94,7 +103,7 @@ def _least_driving(program: Program, answer: Answer, models: list[Any]) -> Answe
         for moves in (model.hv_moves, model.av_moves):
             (unknown,) = moves.variables()
             costs[scaled.columns[unknown.id]] = unknown.unit * model._driving.reshape(unknown.shape)
-    for settings in (*ATTEMPTS[1:], SHARPEST):
+    for settings in TIE_BREAKS:
         at = scaled.as_good(answer.at, costs, scaled.mask(answer.zeros), vstack(demands), settings)
         if at is answer.at:
             return answer
@@ -104,34 +113,12 @@ def _least_driving(program: Program, answer: Answer, models: list[Any]) -> Answe
     return answer
 
 
-def _concave(objective: Any) -> cp.Expression:
-    if not isinstance(objective, cp.Expression) or objective.size != 1:
-        found = f"has shape {objective.shape}" if isinstance(objective, cp.Expression) else f"is {objective!r:.40}"
-        raise ValueError(
-            f"objective must be one CVXPY expression to maximise, such as model.profit, but {found}. "
-            "Add up an array with cp.sum. To minimise something, give its negative."
-        )
-    if not objective.is_concave():
-        raise ValueError(
-            "objective is not concave by CVXPY's rules, so its maximum cannot be found. Subtract only convex costs, "
-            "and multiply no two unknowns. For profit plus riders' surplus, use model.welfare."
-        )
-    return cp.sum(objective)
-
-
-def _convex(constraints: Any) -> dict[Any, cp.Constraint]:
-    if not isinstance(constraints, Mapping | list | tuple | None):
-        raise ValueError("constraints must be a dictionary, such as {'cap': cp.sum(model.av_fleet) <= 5}, or a list.")
-    named = dict(constraints if isinstance(constraints, Mapping) else enumerate(constraints or ()))
-    for name, constraint in named.items():
-        if not isinstance(constraint, Inequality | Equality):
-            raise ValueError(
-                f"Constraint {name!r} must compare CVXPY expressions with <=, >= or ==, but is a "
-                f"{type(constraint).__name__}. Write it with the model's fields, not an outcome's."
-            )
-        if not constraint.is_dcp() or cp.Problem(cp.Maximize(0), [constraint]).is_mixed_integer():
-            raise ValueError(
-                f"Constraint {name!r} is not convex by CVXPY's rules. Write it as convex <= concave, or as affine == "
-                "affine, with no whole-number variables. For a limit on a ratio, multiply out its denominator."
-            )
-    return named
+def _cleaned(program: Program, answer: Answer) -> Point:
+    """The plan with 0 in place of the solver's noise, unless the user's terms show such slivers to be real."""
+    scaled, at = answer.scaled, answer.at
+    ours = scaled.mask({each.id: True for each in program.variables if isinstance(each, Unknown)})
+    for noise in (NOISE, 1e-3 * NOISE):
+        clean = program.judged(scaled, at._replace(x=np.where(ours & (at.x < noise), 0, at.x)), answer.zeros)
+        if clean.error <= TOLERANCE:
+            return clean.point
+    return answer.point

@@ -78,7 +78,9 @@ class Conic:
 
         All optima have the same Px, and keep tight the rows that have a price. The other rows have room at `at`.
         """
-        tight, movable = self._tight(at), ~zeros & (self.P.diagonal() == 0)
+        priced = np.isin(self.cone, self.cone[np.abs(at.z) > 1e-6])
+        tight = np.where(self.cone == -1, at.z > at.s, priced | (self.cone == -2))
+        movable = ~zeros & (self.P.diagonal() == 0)
         held = vstack([self.A[tight], same], format="csr")
         for _ in range(2):  # A row with one column left fixes it.
             alone = (held != 0) @ movable.astype(int) == 1
@@ -97,17 +99,13 @@ class Conic:
         """Which tight rows follow from other tight rows, so that they can share one price in many ways."""
         rows = self.A[:, ~zeros]
         lengths = np.sqrt(rows.power(2).sum(axis=1))
-        tight = self._tight(at) & (self.cone < 0) & (lengths > 0)
+        tight = (lengths > 0) & (self.cone < 0) & (np.abs(at.z) >= 1e6 * at.s)  # Beyond doubt. An equation has s = 0.
         rows = diags_array(1 / lengths[tight]) @ rows[tight]
         # What is left of a random change in their right sides, once x has met as much of it as it can.
         left, change = np.zeros(len(tight)), np.random.default_rng(0).uniform(1, 2, tight.sum())
         system = splu(csc_array(rows @ rows.T + 1e-13 * eye_array(len(change))))
         left[tight] = 1e-13 * system.solve(1e-13 * system.solve(change))
         return np.abs(left) > 1e-4
-
-    def _tight(self, at: Iterate) -> Array:
-        priced = np.isin(self.cone, self.cone[np.abs(at.z) > 1e-6])
-        return np.where(self.cone == -1, at.z > at.s, priced | (self.cone == -2))
 
     def _run(self, P: Any, q: Array, A: Any, b: Array, cone: Array, columns: Array, settings: dict) -> Iterate:
         A = A[:, columns]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.constraints import Equality
+from cvxpy.constraints import Equality, Inequality
 from tqdm import tqdm
 
 from mixedav._checks import Array
@@ -19,8 +19,7 @@ SHARPEST = attempt(1e-15, 0.95, equilibrate_enable=False, static_regularization_
 TOLERANCE = 1e-6  # The share of its own size by which a constraint may be broken, or the objective be wrong.
 # Clarabel's settings in each round, and the error at which no further round is tried.
 ROUNDS = [(SHARPEST, 1e-8), (SHARPEST, 1e-7), *((settings, TOLERANCE) for settings in (*ATTEMPTS, SHARPEST) * 2)]
-NUDGE = 1e-6  # The share of its size by which a ban is eased, to price it.
-Zeros = Mapping[int, Array]  # By the id of a variable, the entries that must be 0.
+Zeros = Mapping[int, Array | bool]  # By the id of a variable, the entries that must be 0.
 
 
 class InfeasibleError(ValueError):
@@ -32,18 +31,18 @@ class UnboundedError(ValueError):
 
 
 class Scaled(Conic):
-    """The program, rewritten about `point`, with `nudge` added to the right side of its bans."""
+    """The program, rewritten about `point`."""
 
-    def __init__(self, program: "Program", point: Point, nudge: float) -> None:
-        scaling, self.point, self.rows = Scaling(point, guessed=point is program.guess), point, []
+    def __init__(self, program: "Program", point: Point) -> None:
+        scaling, self.rows = Scaling(point, guessed=point is program.guess), []
         goal = scaling(program.objective)
         self.money = float(positive(goal.size)) / program.size
         for constraint in program.constraints:
             excess = scaling(constraint.expr)
             size = positive(excess.size)
             side = cp.multiply(1 / size, excess.expression)
-            if nudge and constraint.id in program.asked:
-                side -= nudge * (bans(constraint) & (excess.size > 0))
+            if program.nudge and constraint.id in program.asked:
+                side -= program.nudge * (bans(constraint) & (excess.size > 0))
             self.rows.append((side == 0 if isinstance(constraint, Equality) else side <= 0, size))
         self.units = scaling.units
         super().__init__(goal.expression / -self.money, [row for row, _ in self.rows], program.bar)
@@ -68,17 +67,21 @@ class Answer(NamedTuple):
 
 
 class Program:
-    """Maximise `objective` under the user's `named` constraints and the models' `equations`."""
+    """Maximise `objective` under the user's `named` constraints and the models' `equations`.
 
-    def __init__(self, objective: Any, named: dict[Any, Any], equations: list[Any], bar: tqdm) -> None:
-        self.objective, self.named, self.bar = objective, named, bar
+    `nudge` is the share of its size that is added to the right side of each ban.
+    """
+
+    def __init__(self, objective: Any, named: dict[Any, Any], equations: list[Any], bar: tqdm, nudge: float) -> None:
+        self.objective, self.named, self.bar, self.nudge = objective, named, bar, nudge
         self.asked = {constraint.id for constraint in named.values()}
         self.variables = cp.Problem(cp.Maximize(objective), [*named.values(), *equations]).variables()
         own = [variable for variable in self.variables if not isinstance(variable, Unknown)]
-        self.constraints = [*named.values(), *equations, *(limit for variable in own for limit in variable.domain)]
+        bounds = [bound for variable in own for bound in variable.domain if isinstance(bound, Inequality)]
+        self.constraints = [*named.values(), *equations, *bounds]
         self.size = sum(variable.size for variable in self.variables)
         self.guess = self._guess(own)
-        self.first = Scaled(self, self.guess, 0)
+        self.first = Scaled(self, self.guess)
 
     def _guess(self, own: list[cp.Variable]) -> Point:
         """Give each variable of the user's the size at which it matches the other terms of its constraints."""
@@ -92,21 +95,21 @@ class Program:
                 point[variable.id] = point[variable.id] * np.median(fits)
         return point
 
-    def solve(self, zeros: Zeros, scaled: Scaled | None = None, nudge: float = 0) -> Answer:
+    def solve(self, zeros: Zeros) -> Answer:
         """The optimum with `zeros`. An answer that is not accurate still gives the sizes for the next round."""
-        scaled, best, refusals = scaled or self.first, None, 0
+        scaled, best, refusals = self.first, None, 0
         for settings, enough in ROUNDS:
             at = scaled.solve(settings, scaled.mask(zeros))
             refusals = refusals + 1 if "Infeasible" in at.status else 0
             if not refusals and np.isfinite(at.x).all():
-                found = self.judged(scaled, at, zeros, nudge)
+                found = self.judged(scaled, at, zeros)
                 best = found if best is None or found.error < best.error else best
             if best and best.error <= enough:
                 return best
             if refusals == 3:
                 break
             if not refusals and best:
-                scaled = Scaled(self, found.point, nudge)
+                scaled = Scaled(self, found.point)
         if "PrimalInfeasible" in at.status:
             raise InfeasibleError(
                 f"The model is infeasible: no plan meets the constraints {[*self.named]}. Loosen or drop one."
@@ -121,7 +124,7 @@ class Program:
             "be met, loosen it. If the objective nears its best only as something grows for ever, limit that."
         )
 
-    def judged(self, scaled: Scaled, at: Iterate, zeros: Zeros, nudge: float = 0) -> Answer:
+    def judged(self, scaled: Scaled, at: Iterate, zeros: Zeros) -> Answer:
         """Clarabel judges its own form of the program. Here the user's expressions are the judges."""
         read = scaled.read(at.x, at.z)
         point = {name: np.maximum(value, 0) for name, value in read.primal_vars.items()}
@@ -136,7 +139,7 @@ class Program:
             floor = FLOOR if constraint.id in self.asked else 1
             own_size = np.maximum(sum(map(abs, sides)), floor * positive(excess.size))
             with np.errstate(invalid="ignore"):
-                errors.append(np.max(np.where(broken > 0, (broken - nudge * size) / own_size, 0)))
+                errors.append(np.max(np.where(broken > 0, (broken - self.nudge * size) / own_size, 0)))
         return Answer(point, float(goal.value), float(np.nan_to_num(np.max(errors), nan=np.inf)), scaled, at, zeros)
 
 

@@ -15,6 +15,7 @@ from mixedav.solvers.convex import Unknown
 
 Point = dict[int, Array]  # The variables' values, by id. One that is missing has a first guess.
 FLOOR = 1e-3  # An expression whose terms cancel, or vanish, counts as this share of their size.
+STRUCTURES = ("symmetric", "PSD", "NSD")  # A user's matrix keeps these only if all its entries have one unit.
 # Functions with f(c x) = c f(x), in all their arguments at once.
 PROPORTIONAL: tuple = (cp.abs, cp.maximum, cp.minimum, cp.max, cp.min, cp.cummax, cp.sum_largest, cp.norm1, cp.norm_inf)
 PROPORTIONAL += (cp.Pnorm, cp.GeoMean, cp.kl_div, cp.rel_entr, cp.sigma_max, cp.lambda_max, cp.normNuc)
@@ -61,7 +62,8 @@ class Scaling:
         if isinstance(expression, cp.Variable):
             value = self.point.get(expression.id, np.ones(expression.shape))
             size = np.maximum(np.abs(value), FLOOR * max(np.abs(value).max(), 1))
-            self.units[expression.id] = size, cp.Variable(expression.shape)
+            structure: dict[str, Any] = {name: True for name in STRUCTURES if expression.attributes[name]}
+            self.units[expression.id] = size.max() if structure else size, cp.Variable(expression.shape, **structure)
             return Term(cp.multiply(*self.units[expression.id]), value, size)
 
         args, affine = [self(arg) for arg in expression.args], isinstance(expression, AffAtom)
