@@ -5,13 +5,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 OPTIONS = $(if $(PARAMS),--params "$(PARAMS)") $(if $(OUT),--out "$(OUT)") $(ARGS)
 
-.PHONY: book run class mark pdf list solve notebooks lab test quick lint lint-js bench bench-day bench-lab lock
+.PHONY: book run study new slides class mark pdf list solve notebooks lab test quick lint lint-js bench bench-day bench-lab lock
 
-book pdf: .venv/installed
+book pdf slides: .venv/installed
 	$(BIN)/mixedav $@ $(OPTIONS)
 
-run: .venv/installed
-	$(BIN)/mixedav run $(CHAPTER) $(OPTIONS)
+run study: .venv/installed
+	$(BIN)/mixedav $@ $(CHAPTER) $(OPTIONS)
+
+new: .venv/installed
+	$(BIN)/mixedav new "$(FILE)"
 
 class: .venv/installed
 	$(BIN)/mixedav class "$(ROSTER)" $(CHAPTER) $(OPTIONS)

@@ -60,3 +60,12 @@ def test_conda_and_the_citation_agree_with_the_project():
         f"--editable .[{','.join(PROJECT['optional-dependencies'])}]",
     ]
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["version"] == PROJECT["version"]
+
+
+def test_every_place_names_the_same_versions_of_python():
+    low, beyond = map(int, re.fullmatch(r">=3\.(\d+),<3\.(\d+)", PROJECT["requires-python"]).groups())
+    makefile = (ROOT / "Makefile").read_text(encoding="utf-8")
+    assert f"(3, {low}) <= sys.version_info < (3, {beyond})" in makefile
+    assert f"--python-version 3.{low} " in makefile
+    for name in ("Makefile", "README.md", "book/rerun.md"):
+        assert f"Python 3.{low} to 3.{beyond - 1}" in (ROOT / name).read_text(encoding="utf-8"), name

@@ -133,9 +133,7 @@ def city_presets() -> list[dict[str, str | None]]:
             return ""
         market, rule = getattr(mav.examples, name), EXAMPLES[name][1]
         earned, best = program(market).profit, mav.solve(market, rule).profit
-        return (
-            f" It earns {earned:#.6g}, or {1 - earned / best:.1%} less than {rule.upper()} priority does below."
-        )
+        return f" It earns {earned:#.6g}, or {1 - earned / best:.1%} less than {rule.upper()} priority does below."
 
     return [
         _preset("The paper's Figure 1, top", "A star. Move n and ξ for the others.", star(3, 0.2, 0.8, 0.91)),

@@ -34,9 +34,7 @@ show.parameters(globals())
 market = mav.Market(mav.star_to_complete(3, xi=0.2), beta, k)
 model = mav.Model(market)
 fleet = model.hv_fleet + model.av_fleet
-outcome = model.solve(
-    constraints={"reserve": fleet >= (1 + reserve) * model.demand}
-)
+outcome = model.solve(constraints=[fleet >= (1 + reserve) * model.demand])
 loss = mav.solve(market).profit - outcome.profit
 
 # %% tags=["main-result"]

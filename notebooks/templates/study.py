@@ -61,27 +61,14 @@ def levels(name):
     found = list(
         {repr(run["values"][name]): run["values"][name] for run in runs}.values()
     )
-    return sorted(found) if all(map(is_number, found)) else found
-
-
-def numbers(some_runs, result):
-    values = [run["results"].get(result) for run in some_runs]
-    return np.array(
-        [value if is_number(value) else np.nan for value in values], float
-    )
-
-
-def words(result):
-    """The distinct values of a result that is not a number."""
-    values = (run["results"].get(result) for run in runs)
-    return sorted(
-        {spelled(v) for v in values if v is not None and not is_number(v)}
-    )
+    said = (spelled(v) for v in values if v is not None and not is_number(v))
+    return list(dict.fromkeys(said))
 
 
 numeric = [name for name in results if not np.isnan(numbers(runs, name)).all()]
 proofs = [name for name in results if name.split("_")[-1] == "proved"]
 verbal = [name for name in results if name not in numeric + proofs and words(name)]
+drawable = [name for name in results if name in numeric + verbal]
 axes_of_grid = [name for name in study["grid"] if len(levels(name)) > 1]
 
 # %% [markdown]
@@ -148,9 +135,7 @@ keys = named + [
 ]
 doubtful = [run for run in runs if run["status"] != "ok"]
 status = [("status", [run["status"] for run in runs])] if doubtful else []
-table = frame(
-    keys + [(heading(name), shown(name)) for name in numeric + verbal] + status
-)
+table = frame(keys + [(heading(name), shown(name)) for name in drawable] + status)
 digits = {
     name: decimals(values.to_numpy())
     for name, values in table.select_dtypes(float).items()
@@ -304,7 +289,7 @@ def lines(axes, result):
         )
     if len(scenarios) > 1:
         legend(axes, handles)
-    return f"{heading(result)} against {heading(name)}."
+    return f"How {heading(name)} moves {heading(result)}."
 
 
 def map_of(axes, result):
@@ -338,9 +323,7 @@ def map_of(axes, result):
         )
     axes.plot(x[unproved(chosen)], y[unproved(chosen)], "x", color="#CC0000")
     within = f", in the scenario {scenarios[0]}" if named else ""
-    return (
-        f"{heading(result)} over {heading(across)} and {heading(up)}{held}{within}."
-    )
+    return f"How {heading(across)} and {heading(up)} move {heading(result)}{held}{within}."
 
 
 def bars(axes, result):
@@ -373,15 +356,21 @@ def bars(axes, result):
     axes.locator_params("x", nbins=3)
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     axes.set_xlabel(label(heading(result), 36))
-    return f"{heading(result)}, and its change from the first scenario{held}."
+    return f"Each scenario's {heading(result)}, against the first{held}."
 
 
 # %%
+def changes_at_all(result):
+    values = heights(runs, result)
+    spread = np.nanmax(values) - np.nanmin(values)
+    return np.isnan(values).any() or spread > 1e-9 * np.nanmax(np.abs(values))
+
+
 if len(axes_of_grid) == 1:
-    for result in verbal + numeric:
+    for result in filter(changes_at_all, drawable):
         draw("lines", result, lines)
 elif axes_of_grid:
-    for result in verbal + numeric:
+    for result in filter(changes_at_all, drawable):
         draw("map", result, map_of, height=2.8)
 if len(scenarios) > 1:
     for result in numeric:

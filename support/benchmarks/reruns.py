@@ -1,4 +1,4 @@
-"""Time single chapters and a class of forty, in turn, each into a new folder."""
+"""Time single chapters, a study and a class of forty, in turn, each into a new folder."""
 
 import statistics
 import subprocess
@@ -21,6 +21,7 @@ def measure(roster: Path) -> None:
     jobs: dict[str, list[str | Path]] = {
         f"run {chapter}": ["run", chapter] for chapter in ("theorem5", "manhattan", "whole_day", "what_if")
     }
+    jobs["study of 100, theorem5"] = ["study", "theorem5", "--vary", "k", "0.8:0.98:0.02", "--vary", "n", "3:12"]
     jobs["class of 40, theorem5"] = ["class", roster, "theorem5"]
     rounds = [[seconds(*arguments) for arguments in jobs.values()] for _ in range(ROUNDS)]
     medians = [statistics.median(times) for times in zip(*rounds, strict=True)]

@@ -24,6 +24,7 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, p
     """Write `job`, which is "book", "pdf" or a chapter, to `folder`. Return the file to open."""
     output = Output(folder, str(job), STUDENT if student else FULL, values)
     result = folder / {"book": "index.html", "pdf": "mixedav.pdf"}.get(job, f"{job}.html")
+    added = [chapter for chapter in values if isinstance(chapter, chapters.Own)]
     require_outside(values.values(), folder)
     with output.locked():
         if job not in WHOLE and "book" in jobs(folder):
@@ -33,12 +34,15 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, p
         wanted = {chapter: _job(chapter, own, alone=job not in WHOLE) for chapter, own in values.items()}
         keys = {c: key(pool.library, wanted[c]._replace(values=saved[c]), digests[c], student) for c in values}
         whole_key = key(keys, tree(chapters.BOOK), tree(chapters.NOTEBOOKS) if job == "book" else None)
-        if output.is_current(whole_key) and not any(isinstance(chapter, chapters.Own) for chapter in values):
+        if output.is_current(whole_key) and not added:
             report("nothing has changed")
             return result
 
         notebooks = _executed(wanted, keys, digests, output, pool)
         unused = [f"In {c}, {note}" for c in values for note in editions.add_opening(c, notebooks[c], saved[c])]
+        for chapter in added:
+            for line in editions.recorded(notebooks[chapter], "warned"):
+                report(f"In {chapter}: {line}")
         files = study.example(pool, folder) if job == "book" else {}
         if job not in WHOLE:
             files = editions.take_files_for_a_paper(job, notebooks[job]) | _results(job, notebooks[job])

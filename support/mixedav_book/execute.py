@@ -90,12 +90,14 @@ class _Worker:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         folder.mkdir()
+        (folder / "matplotlibrc").touch()
         self._launch()
 
     def _launch(self) -> None:
         # Keep the user's IPython start-up files and plot settings out, and make sums repeat to the last bit.
-        environment = {name: value for name, value in os.environ.items() if name not in ("MPLBACKEND", "MATPLOTLIBRC")}
-        environment |= {"IPYTHONDIR": str(self.folder), "PYTHONUTF8": "1", "PYTHONHASHSEED": "0"}
+        environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+        environment |= {"IPYTHONDIR": str(self.folder), "MATPLOTLIBRC": str(self.folder / "matplotlibrc")}
+        environment |= {"PYTHONUTF8": "1", "PYTHONHASHSEED": "0"}
         with (self.folder / "log").open("wb") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "mixedav_book.worker"],
@@ -150,7 +152,7 @@ def _failure(chapter: str, notebook: NotebookNode) -> Exception | None:
                 trace = re.sub(r"\x1b\[[\d;]*m", "", "".join(output.traceback))
                 line = re.search(r"Cell In ?\[\d+\], line (\d+)", trace)
             elif output.get("name") == "stderr" and (warning := re.search(rf"\w*Warning: {_SPURIOUS}.*", output.text)):
-                problem, line = warning[0], re.search(r"ipykernel_\d+.\d+\.py:(\d+): \w*Warning", output.text)
+                problem, line = warning[0], None
             else:
                 continue
             return RuntimeError(f"Chapter {chapter} failed in {_place(chapter, cell, line and int(line[1]))}{problem}")

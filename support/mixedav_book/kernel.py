@@ -28,7 +28,7 @@ _HOME = Path.cwd()
 
 
 def begin(mode: str, folder: str | None) -> None:
-    """Clear the kernel. A user's own chapter has a `folder`, in which it runs and from which it can import."""
+    """Clear the kernel. A user's own chapter has a `folder` to run in and import from, and no warning stops it."""
     _changes.close()
     InteractiveShell.instance().reset(new_session=False)
     gc.freeze()  # Each reset looks for garbage, which must not mean going through every library again.
@@ -42,6 +42,7 @@ def begin(mode: str, folder: str | None) -> None:
         for module, name in (mixedav, "read_network"), (mixedav.day, "read_city"):
             _changes.enter_context(patch.object(module, name, _remembering(getattr(module, name))))
     if folder:
+        warnings.showwarning = lambda message, *_, **__: show.show_warnings([message])
         _changes.enter_context(patch.multiple(sys, path=[folder, *sys.path], dont_write_bytecode=True))
         _changes.callback(_forget_modules, set(sys.modules), folder)
     _opened.clear()

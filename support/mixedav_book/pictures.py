@@ -96,7 +96,7 @@ def _shortened(piece: str) -> str:
 @contextmanager
 def _drawing() -> Iterator[None]:
     """The book's style, with names in SVG that are the same in every build."""
-    with plots.style(), matplotlib.rc_context({"svg.hashsalt": "mixedav"}), warnings.catch_warnings():
+    with plots.style(force=False), matplotlib.rc_context({"svg.hashsalt": "mixedav"}), warnings.catch_warnings():
         # A zone's name may use a script that the font lacks. The tables still show it.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield

@@ -8,7 +8,7 @@ import itertools
 import json
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from mixedav._text import as_html, list_html, summary_line
+from mixedav._text import as_html, list_html, quantity, summary_line
 from mixedav.solvers import NotOptimalWarning
 from mixedav.willingness import as_willingness
 from mixedav_book import lab, latex, pictures, tables
@@ -67,8 +67,8 @@ def parameters(namespace: Values | None = None, /, **values: Any) -> tuple[Any, 
     if rows := {name: (shown, meanings.get(name, "")) for name, shown in spelled(used).items()}:
         frame = pd.DataFrame(rows, index=["this run", "meaning"]).T.rename_axis("parameter")
         _show({"text/html": tables.html(frame, 0), "text/plain": frame.to_string()})
-    if idle:
-        _list({name: f"{name} had no effect, since there is no file to read. Set file to give one." for name in idle})
+    for name in idle:
+        unused(name, "there is no file to read. Set file to give one.")
     if "willingness" in typed:
         typed["willingness"] = as_willingness(typed["willingness"])
     if namespace is None:
@@ -106,7 +106,7 @@ def notes(sentences: Iterable[str]) -> None:
     One that begins "NAME had no effect, since" counts as a call of :func:`unused`.
     """
     lines = list(sentences)
-    _show({"text/html": list_html(lines), "text/plain": "\n".join(lines)}, **_unused_in(lines))
+    _list(lines, **_unused_in(lines))
 
 
 def trips(described: Any) -> None:
@@ -116,11 +116,12 @@ def trips(described: Any) -> None:
 
 def unused(name: str, since: str) -> None:
     """Say that the parameter ``name`` had no effect, and why. A run warns of it, and does not save it."""
-    _list({name: f"{name} had no effect, since {since}"})
+    note = f"{name} had no effect, since {since}"
+    _list([note], mixedav={"unused": {name: note}})
 
 
-def _list(idle: Mapping[str, str]) -> None:
-    _show({"text/html": list_html(idle.values()), "text/plain": "\n".join(idle.values())}, mixedav={"unused": idle})
+def _list(lines: Collection[str], **metadata: Any) -> None:
+    _show({"text/html": list_html(lines), "text/plain": "\n".join(lines)}, **metadata)
 
 
 def _unused_in(lines: Iterable[str]) -> Values:
@@ -141,8 +142,9 @@ def results(**values: float | bool | str | None) -> None:
             raise ValueError(f"The result {name} must be one number, word or switch, but is a {type(value).__name__}.")
         if isinstance(value, float) and not np.isfinite(value):  # JSON has no such numbers.
             plain[name] = None if np.isnan(value) else str(value)
+    short = {name: quantity(value) if isinstance(value, float) else value for name, value in plain.items()}
     _show(
-        {"text/plain": summary_line("Results", plain)}, mixedav={"results": list(plain.items())}
+        {"text/plain": summary_line("Results", short)}, mixedav={"results": list(plain.items())}
     )  # Keys would be sorted.
 
 
@@ -151,16 +153,24 @@ def warned() -> Iterator[None]:
     """Show the readers' doubts and any :class:`~mixedav.NotOptimalWarning` on the page, where they stop no build."""
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         yield
-    lines = []
+    doubts = []
     for warning in caught:
         if issubclass(warning.category, UserWarning):
-            lines += [f"Warning: {line}" for line in str(warning.message).splitlines()]
+            doubts.append(warning.message)
         else:
             warnings.warn(warning.message, stacklevel=3)
-    if said := list(dict.fromkeys(lines)):
-        is_proved = not any(issubclass(warning.category, NotOptimalWarning) for warning in caught)
-        about = {"warned": dict.fromkeys(said, is_proved)}
-        _show({"text/html": list_html(said), "text/plain": "\n".join(said)}, mixedav=about)
+    show_warnings(doubts)
+
+
+def show_warnings(messages: Iterable[Warning | str]) -> None:
+    """Put warnings on the page, and record for each line whether the optimum is still proved."""
+    lines = {
+        f"Warning: {line}": not isinstance(message, NotOptimalWarning)
+        for message in messages
+        for line in str(message).splitlines()
+    }
+    if lines:
+        _list(lines, mixedav={"warned": lines})
 
 
 def table(

@@ -1,53 +1,82 @@
 """What holds for every chapter."""
 
 import itertools
+import sys
 from copy import copy
 from functools import cache
 
 import jupytext
-import pandas as pd
 import pytest
 from chapter_cells import cells, quicker  # noqa: F401
 
 import mixedav as mav
-from mixedav_book import chapters, pictures
+from mixedav_book import chapters, pictures, show
+from mixedav_book.parameters import READING
 
-OTHER = {
-    "n": 4,
-    "xi": 0.6,
-    "beta": 0.7,
-    "k": 0.905,
-    "omega": 1.5,
-    "hours": [16, 19],
-    "samples": 5,
-    "seed": 1,
-    "nodes": 8,
-    "riders": 500,
-    "transpose": True,
-    "core": True,
-    "file": str(mav.examples.trip_table),
-    "origin": "via",
-    "destination": "via",
-    "count": "rows",
-    "sheet": "other",
-    "willingness": "exponential:0.5",
-    "fare": 55,
-    "wage": 20,
-    "shift": 6,
-    "fares": "pair",
-    "period": 120,
+# No chapter has these values of its own, so one that arrives in the library came from its parameter.
+HANDED_ON = {"n": 7, "xi": 0.613, "beta": 0.713, "k": 0.613, "omega": 1.13, "hours": [16, 18], "fares": "pair"}
+HANDED_ON |= {
+    "fare": 55.5,
+    "wage": 20.5,
+    "shift": 6.5,
+    "period": 180,
     "zones": 2,
-    "weekdays": True,
-    "dayfirst": False,
-    "start": "end_time",
-    "end": "later",
-    "duration": "lasted",
-    "parked": 0.9,
-    "elasticity": 2,
-    "cap": 0.6,
-    "charge": 5,
-    "floor": 1.3,
+    "willingness": mav.Exponential(0.513),
 }
+READ = {"origin": "o", "destination": "d", "count": "c", "sheet": "s", "encoding": "e", "timezone": "t", "zones": 2}
+READ |= {"start": "from", "end": "to", "duration": "for", "transpose": True, "weekdays": True, "dayfirst": False}
+# The chapters' own cells use these.
+USED = {"samples": 5, "seed": 1, "nodes": 8, "riders": 500, "core": True, "impatience": 0.03, "scale": 2}
+USED |= {"parked": 0.9, "elasticity": 2, "cap": 0.6, "charge": 5, "floor": 1.3, "permits": 1, "area": []}
+
+
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    monkeypatch.setattr(show, "mode", "results")
+    monkeypatch.setattr(pictures, "png", lambda *_: "")
+    monkeypatch.setattr(pictures, "_svg", lambda *_: "<svg></svg>")
+
+
+def test_no_parameter_is_left_untested():
+    names = {name for chapter in chapters.CHAPTERS for name in chapters.defaults(chapter)}
+    assert names == {"file", *HANDED_ON, *READ, *USED}
+
+
+@pytest.mark.parametrize("chapter", chapters.CHAPTERS)
+def test_a_markets_parameters_reach_the_library_under_their_own_names(chapter):
+    given = {name: value for name, value in HANDED_ON.items() if name in chapters.defaults(chapter)}
+    if "period" not in given:
+        given.pop("zones", None)  # It needs a file.
+    missing = dict(given)
+
+    def watch(frame, event, _):
+        if event == "call" and frame.f_globals.get("__name__", "").startswith("mixedav."):
+            for name in missing.keys() & frame.f_locals.keys():
+                if repr(frame.f_locals[name]) == repr(missing[name]):
+                    del missing[name]
+        if not missing:
+            sys.setprofile(None)
+
+    sys.setprofile(watch)
+    try:
+        any(not missing for _ in cells(chapter, **given))
+    finally:
+        sys.setprofile(None)
+    assert missing == {}
+
+
+@pytest.mark.parametrize("chapter", [name for name in chapters.CHAPTERS if "file" in chapters.defaults(name)])
+def test_every_option_for_reading_reaches_the_reader(chapter, monkeypatch):
+    def read(path, options, *_):
+        raise InterruptedError(path, vars(options))
+
+    monkeypatch.setattr("mixedav_trips.read.network", read)
+    monkeypatch.setattr("mixedav_trips.read.day", read)
+    given = {name: READ[name] for name in READING.keys() - {"file"} if name in chapters.defaults(chapter)}
+    with pytest.raises(InterruptedError) as reading:
+        list(cells(chapter, file=__file__, **given))
+    path, options = reading.value.args
+    assert (path, {name: options[name] for name in given}) == (__file__, given)
 
 
 def results(chapter, **given):
@@ -62,43 +91,25 @@ def baseline(chapter, **given):
     return itertools.tee(results(chapter, **given))[0]
 
 
-@pytest.fixture(scope="module")
-def workbook(tmp_path_factory):
-    path = tmp_path_factory.mktemp("city") / "city.xlsx"
-    table = pd.DataFrame(
-        {"origin": list("aabc"), "destination": list("abca"), "via": list("bcab"), "trips": [5, 9, 2, 4]}
-    )
-    with pd.ExcelWriter(path, engine="openpyxl") as book:
-        table.to_excel(book, sheet_name="main", index=False)
-        table.assign(trips=[1, 2, 7, 3]).to_excel(book, sheet_name="other", index=False)
-    return {"file": str(path), "sheet": "main", "origin": "origin", "destination": "destination"}
-
-
-NEED_OTHER_FILES = {"your_city": ("zones", "encoding"), "whole_day": ("file", "sheet", "encoding", "timezone")}
-NEED_OTHER_FILES["what_if"] = NEED_OTHER_FILES["whole_day"]
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chapter", "name"),
     [
         pytest.param(chapter, name, marks=pytest.mark.xdist_group(chapter))
         for chapter in chapters.CHAPTERS
         for name in chapters.defaults(chapter)
-        if name not in NEED_OTHER_FILES.get(chapter, ())
+        if name in USED
     ],
 )
-def test_every_parameter_changes_the_results(chapter, name, workbook, own_day, monkeypatch):
-    monkeypatch.setattr(pictures, "png", lambda *_: "")
-    monkeypatch.setattr(pictures, "_svg", lambda *_: "<svg></svg>")
-    base = {"your_city": workbook, "whole_day": own_day, "what_if": own_day}.get(chapter, {})
-    changed = base | {name: OTHER[name]} | (dict.fromkeys(["sheet"]) if name == "file" else {})
-    if base is own_day:
-        changed |= {"start": {"end": "later"}, "count": {"count": "party"}}.get(name, {})
-    assert any(a != b for a, b in zip(copy(baseline(chapter, **base)), results(chapter, **changed), strict=True))
+def test_a_chapters_own_parameter_changes_what_it_shows(chapter, name, own_day):
+    base = own_day if "period" in chapters.defaults(chapter) else {}
+    changed = results(chapter, **base | {name: USED[name]})
+    assert any(a != b for a, b in zip(copy(baseline(chapter, **base)), changed, strict=True))
 
 
 @pytest.mark.parametrize("chapter", chapters.CHAPTERS)
-def test_no_hidden_cell_is_long(chapter):
+def test_a_chapter_records_results_and_no_hidden_cell_is_long(chapter):
+    assert "show.results(" in chapters.source(chapter)
     notebook = jupytext.reads(chapters.source(chapter), "py:percent")
     hidden = [cell for cell in notebook.cells if {"hide-input", "remove-input"} & set(cell.metadata.get("tags", ()))]
     assert [cell.source[:60] for cell in hidden if len(cell.source.splitlines()) > 42] == []

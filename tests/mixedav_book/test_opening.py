@@ -86,7 +86,11 @@ def test_which_options_need_a_file(chapter, monkeypatch):
         pages = []
         monkeypatch.setattr(show, "display", lambda data, **_: pages.append(data["text/plain"]))
         returned = dict(zip(values, show.parameters(**values), strict=True))
-        return returned, {line.split()[0] for line in pages[0].splitlines()}, re.findall(r"(\w+) had no", pages[-1])
+        return (
+            returned,
+            {line.split()[0] for line in pages[0].splitlines()},
+            re.findall(r"(\w+) had no", " ".join(pages)),
+        )
 
     values = chapters.defaults(chapter)
     _, rows, idle = shown(values)

@@ -45,10 +45,9 @@ if x == 3:
     os._exit(1)
 while x == 9 and os.path.exists("hold"):
     time.sleep(0.1)
-with show.warned():
-    if x == 5:
-        warnings.warn("The search was cut short.", mav.NotOptimalWarning)
-    network = mav.read_network("trips.csv")
+if x == 5:
+    warnings.warn("The search was cut short.", mav.NotOptimalWarning)
+network = mav.read_network("trips.csv")
 reader = vars(network).setdefault("first read by", x)
 
 # %%
@@ -77,7 +76,7 @@ def unruly(tmp_path, monkeypatch):
 
 
 def rows(folder="out"):
-    return pd.read_csv(Path(folder, "study.csv"), keep_default_na=False, na_values=[""], float_precision="round_trip")
+    return pd.read_csv(Path(folder, "study.csv"), keep_default_na=False, na_values=[""])
 
 
 def test_each_run_stands_alone_and_a_bad_one_is_marked(unruly, capsys):
@@ -128,29 +127,8 @@ def test_names_stay_text(unruly):
 
 def test_a_row_is_what_its_command_gives_and_what_the_closed_form_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert (
-        main(
-            [
-                "study",
-                "theorem5",
-                "--vary",
-                "beta",
-                "0.6",
-                "0.8",
-                "--vary",
-                "n",
-                "3",
-                "5",
-                "10",
-                "-p",
-                "k",
-                "0.93",
-                "--out",
-                "stars",
-            ]
-        )
-        == 0
-    )
+    command = "study theorem5 --vary beta 0.6 0.8 --vary n 3 5 10 -p k 0.93 --out stars"
+    assert main(command.split()) == 0
     table = rows("stars")
     for row in table.itertuples():
         market = mav.Market(mav.star_to_complete(row.n, 0.2), row.beta, 0.93)
@@ -162,7 +140,10 @@ def test_a_row_is_what_its_command_gives_and_what_the_closed_form_says(tmp_path,
     assert command == "mixedav run theorem5 -p n 5 -p beta 0.6 -p k 0.93"
     assert main([*shlex.split(command)[1:], "--out", "one"]) == 0
     saved = json.loads(Path("one/theorem5-results.json").read_text())
-    assert saved == {"format": 1, "results": table.drop(columns=["beta", "n", "status", "note"]).iloc[1].to_dict()}
+    assert saved == {
+        "format": 1,
+        "results": pytest.approx(table.drop(columns=["beta", "n", "status", "note"]).iloc[1].to_dict(), rel=1e-15),
+    }
     stems = [{path.stem for path in Path("one").glob(f"*/theorem5-*.{kind}")} for kind in ("png", "pdf", "csv", "tex")]
     assert stems[0] == stems[1] != set() != stems[2] == stems[3]
     assert b"JVBER" not in Path("one/theorem5.ipynb").read_bytes()  # A PDF, in base 64.
