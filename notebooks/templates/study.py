@@ -61,6 +61,19 @@ def levels(name):
     found = list(
         {repr(run["values"][name]): run["values"][name] for run in runs}.values()
     )
+    return sorted(found) if all(map(is_number, found)) else found
+
+
+def numbers(some_runs, result):
+    values = [run["results"].get(result) for run in some_runs]
+    return np.array(
+        [value if is_number(value) else np.nan for value in values], float
+    )
+
+
+def words(result):
+    """The distinct values of a result that is not a number."""
+    values = (run["results"].get(result) for run in runs)
     said = (spelled(v) for v in values if v is not None and not is_number(v))
     return list(dict.fromkeys(said))
 

@@ -23,11 +23,12 @@ HANDED_ON |= {
     "zones": 2,
     "willingness": mav.Exponential(0.513),
 }
-READ = {"origin": "o", "destination": "d", "count": "c", "sheet": "s", "encoding": "e", "timezone": "t", "zones": 2}
+READ = {"origin": "o", "destination": "d", "count": "c", "sheet": "s", "encoding": "e", "timezone": "UTC", "zones": 2}
 READ |= {"start": "from", "end": "to", "duration": "for", "transpose": True, "weekdays": True, "dayfirst": False}
 # The chapters' own cells use these.
 USED = {"samples": 5, "seed": 1, "nodes": 8, "riders": 500, "core": True, "impatience": 0.03, "scale": 2}
 USED |= {"parked": 0.9, "elasticity": 2, "cap": 0.6, "charge": 5, "floor": 1.3, "permits": 1, "area": []}
+USED_IN = {"recipes": {"n": 7, "xi": 0.6}}  # It merges the star's leaves by itself.
 
 
 @pytest.fixture(autouse=True)
@@ -42,9 +43,12 @@ def test_no_parameter_is_left_untested():
     assert names == {"file", *HANDED_ON, *READ, *USED}
 
 
-@pytest.mark.parametrize("chapter", chapters.CHAPTERS)
+@pytest.mark.parametrize(
+    "chapter", [pytest.param(c, marks=[pytest.mark.slow] * (c == "waiting")) for c in chapters.CHAPTERS]
+)
 def test_a_markets_parameters_reach_the_library_under_their_own_names(chapter):
     given = {name: value for name, value in HANDED_ON.items() if name in chapters.defaults(chapter)}
+    given = {name: value for name, value in given.items() if name not in USED_IN.get(chapter, ())}
     if "period" not in given:
         given.pop("zones", None)  # It needs a file.
     missing = dict(given)
@@ -98,12 +102,12 @@ def baseline(chapter, **given):
         pytest.param(chapter, name, marks=pytest.mark.xdist_group(chapter))
         for chapter in chapters.CHAPTERS
         for name in chapters.defaults(chapter)
-        if name in USED
+        if name in USED | USED_IN.get(chapter, {})
     ],
 )
 def test_a_chapters_own_parameter_changes_what_it_shows(chapter, name, own_day):
     base = own_day if "period" in chapters.defaults(chapter) else {}
-    changed = results(chapter, **base | {name: USED[name]})
+    changed = results(chapter, **base | {name: (USED | USED_IN.get(chapter, {}))[name]})
     assert any(a != b for a, b in zip(copy(baseline(chapter, **base)), changed, strict=True))
 
 
