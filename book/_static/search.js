@@ -11,6 +11,7 @@
   const WORD = /[\p{Letter}\p{Number}_]+/gu;
   const TITLES = ":is(h1, h2, h3, h4)";
   const PASSAGES = `${TITLES}, p, li, tr, dt, figcaption, summary, pre`;
+  const NOT_PROSE = ".math, .headerlink, .lab, svg, script, style, select, textarea";
   const BEFORE = 80; // Characters of an excerpt before its first mark,
   const AFTER = 180; // and after it.
 
@@ -33,7 +34,8 @@
   };
 
   /**
-   * The first passage with the most terms. The whole phrase counts for more, and code or a title alone for less.
+   * The first passage with the most terms. The whole phrase counts for more, and code or a title for less.
+   * A number counts only in the phrase, since Sphinx ignores it.
    * @type {(root: ParentNode, query: string) => Element | undefined}
    */
   const bestPassage = (root, query) => {
@@ -43,7 +45,7 @@
     for (const passage of root.querySelectorAll(PASSAGES)) {
       if (passage.matches("li:has(p)")) continue;
       const words = textsOf(passage).flatMap((text) => wordsOf(text.data));
-      const terms = new Set(words.map(termOf).filter(Boolean)).size;
+      const terms = new Set(words.map(termOf).filter((term) => term && isNaN(Number(term)))).size;
       const isPhrase = wordsOf(query).length > 1 && ` ${words.join(" ")} `.includes(phrase);
       const score = terms && terms + Number(isPhrase) - (passage.matches(`pre, ${TITLES}`) ? 0.5 : 0);
       if (score > most) [best, most] = [passage, score];
@@ -57,7 +59,7 @@
    */
   const textsOf = (root) =>
     [...root.childNodes].flatMap((node) => {
-      if (node instanceof Element) return node.matches(".math, .headerlink, svg, script, style") ? [] : textsOf(node);
+      if (node instanceof Element) return node.matches(NOT_PROSE) ? [] : textsOf(node);
       return node instanceof Text ? [node] : [];
     });
 
@@ -81,9 +83,12 @@
    */
   const piecesOf = (node) => {
     if (!(node instanceof Element)) return node instanceof Text ? node.data.split(/(?<=\s)(?=\S)/) : [];
-    if (node.matches(".math")) return [node];
-    if (node.matches(".headerlink")) return [];
-    return [...[...node.childNodes].flatMap(piecesOf), ...(node.matches("td, th") ? [" "] : [])];
+    if (node.matches("span.math")) return [node];
+    if (node.matches(NOT_PROSE)) return [];
+    return [
+      ...[...node.childNodes].flatMap(piecesOf),
+      ...(node.matches(":is(td, th):not(:last-child)") ? [" · "] : []),
+    ];
   };
 
   /** @type {(passage: Element, query: string) => HTMLElement} */

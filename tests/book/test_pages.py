@@ -11,6 +11,7 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 from mixedav_book import chapters, pages, site
+from mixedav_book.cli import main
 from mixedav_book.output import write
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pages")]
@@ -83,6 +84,11 @@ def assert_saves(page, address, notebook):
 
 def test_the_notebook_is_saved(page, root, book):
     assert_saves(page, f"{root}/ferries.html", book / "ferries.ipynb")
+
+
+def test_a_reruns_notebook_is_saved(page, tmp_path):
+    assert main(["run", "your_city", "-p", "beta", "0.75", "--out", str(tmp_path)]) == 0
+    assert_saves(page, (tmp_path / "your_city.html").as_uri(), tmp_path / "your_city.ipynb")
 
 
 def test_any_part_of_its_title_opens_a_solution(page, book):
