@@ -10,7 +10,8 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
-from mixedav_book import browser, chapters, editions, pages, settings, site, study
+from mixedav_book import browser, chapters, editions, pages, settings, site, slides, study
+from mixedav_book.chapters import SLIDES
 from mixedav_book.execute import Job, Pool, key, tree
 from mixedav_book.output import CACHE, FULL, STUDENT, Output, edition_of, jobs, report, write
 from mixedav_book.parameters import Values, require_outside
@@ -20,8 +21,8 @@ RESULTS_FORMAT = 1
 _SLOWEST = ("what_if", "priority", "whole_day", "waiting")  # They start first, so that no core waits for them last.
 
 
-def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, pool: Pool, stage: Stage) -> Path:
-    """Write `job`, which is "book", "pdf" or a chapter, to `folder`. Return the file to open."""
+def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, pool: Pool, stage: Stage | None) -> Path:
+    """Write `job`, which is "book", "pdf", a chapter or the slides (with no `stage`). Return the file to open."""
     output = Output(folder, str(job), STUDENT if student else FULL, values)
     result = folder / {"book": "index.html", "pdf": "mixedav.pdf"}.get(job, f"{job}.html")
     added = [chapter for chapter in values if isinstance(chapter, chapters.Own)]
@@ -31,8 +32,10 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, p
             raise ValueError(f"{folder} holds the whole book, which one chapter would spoil. Change --out.")
         digests = {chapter: settings.digest(own) for chapter, own in values.items()}
         saved = {chapter: settings.portable(own, folder) for chapter, own in values.items()}
-        wanted = {chapter: _job(chapter, own, alone=job not in WHOLE) for chapter, own in values.items()}
+        wanted = {chapter: _job(chapter, own, alone=job not in (*WHOLE, SLIDES)) for chapter, own in values.items()}
         keys = {c: key(pool.library, wanted[c]._replace(values=saved[c]), digests[c], student) for c in values}
+        if SLIDES in keys:  # They borrow the chapters' figures.
+            keys[SLIDES] = key(keys[SLIDES], tree(chapters.NOTEBOOKS))
         whole_key = key(keys, tree(chapters.BOOK), tree(chapters.NOTEBOOKS) if job == "book" else None)
         if output.is_current(whole_key) and not added:
             report("nothing has changed")
@@ -46,7 +49,8 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, p
         files = study.example(pool, folder) if job == "book" else {}
         if job not in WHOLE:
             files = editions.take_files_for_a_paper(job, notebooks[job]) | _results(job, notebooks[job])
-        files |= _rendered(job, notebooks, stage)
+        files |= {"slides.html": slides.deck(notebooks.pop(SLIDES))} if SLIDES in notebooks else {}
+        files |= _rendered(job, notebooks, stage) if stage else {}
         if job != "pdf":
             name = "parameters.yaml" if job == "book" else f"{job}-parameters.yaml"
             files[name] = settings.record(saved, digests.values()).encode()
@@ -74,7 +78,9 @@ def _executed(
     """
     cached = {chapter: output.folder / CACHE / f"{chapter}-{keys[chapter]}.ipynb" for chapter in wanted}
     lacking = [c for c in wanted if isinstance(c, chapters.Own) or not cached[c].exists()]
-    lacking.sort(key=lambda c: (c in chapters.CHAPTERS and not wanted[c].values.get("file"), c not in _SLOWEST))
+    lacking.sort(
+        key=lambda c: (not isinstance(c, chapters.Own) and not wanted[c].values.get("file"), c not in _SLOWEST)
+    )
     if lacking:  # What the user gave comes first, so that it fails early.
         report(f"running {', '.join(lacking)}")
     with closing(pool.run({chapter: wanted[chapter] for chapter in lacking})) as outcomes:
@@ -114,7 +120,7 @@ def _rendered(job: str, notebooks: Mapping[str, NotebookNode], stage: Stage) -> 
         write(html, extras)
         return {"mixedav.pdf": browser.print_book(html / "index.html", stage.work)}
     downloads = {f"{c}.ipynb": nbformat.writes(editions.linking_only(nb, ())).encode() for c, nb in notebooks.items()}
-    return site.needed(html, whole_book=job == "book") | extras | downloads
+    return site.needed(html, whole_book=job == "book") | extras | site.with_scripts(downloads)
 
 
 def _list_in_contents(file: Path, added: list[str]) -> None:

@@ -20,6 +20,7 @@ PAGES = [entry["file"] for part in _PARTS for entry in part["chapters"]]
 _SCRIPTS = sorted(path.stem for path in NOTEBOOKS.glob("*.py"))
 CHAPTERS = tuple(page for page in dict.fromkeys(PAGES + _SCRIPTS) if page in _SCRIPTS)
 SHEETS = tuple(chapter for chapter in CHAPTERS if (NOTEBOOKS / "sheets" / f"{chapter}.py").is_file())
+SLIDES = "slides"  # The lecture is run like a chapter, but is no page of the book.
 
 _RESERVED = ("book", "class", "genindex", "index", "marks", "pdf", "search", "slides", "study")  # Jobs and pages.
 _PARAMETERS = re.compile(r'^# %%[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.MULTILINE | re.DOTALL)
@@ -50,6 +51,8 @@ def path(chapter: str, sheet: bool = False) -> Path:
     """The file of a chapter, or of its sheet."""
     if isinstance(chapter, Own):
         return chapter.path
+    if chapter == SLIDES and not sheet:
+        return NOTEBOOKS / "lecture" / "slides.py"
     require_known("chapter", chapter, SHEETS if sheet else CHAPTERS)
     return (NOTEBOOKS / "sheets" if sheet else NOTEBOOKS) / f"{chapter}.py"
 

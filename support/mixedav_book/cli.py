@@ -17,7 +17,7 @@ from typing import NoReturn
 import mixedav as mav
 from mixedav._text import quantity
 from mixedav_book import chapters, parameter_file, settings, workshop
-from mixedav_book.chapters import CHAPTERS, SHEETS, defaults
+from mixedav_book.chapters import CHAPTERS, SHEETS, SLIDES, defaults
 from mixedav_book.execute import CORES, Pool
 from mixedav_book.output import report
 from mixedav_book.parameters import PARAMETERS
@@ -79,6 +79,7 @@ def _book(options: argparse.Namespace) -> None:
     for name in names[len(CHAPTERS) :]:
         if name in chapters.PAGES or names.count(name) > 1:
             raise ValueError(f"The book has a page called {name} already. Give --add a file with another name.")
+    names += [SLIDES] if options.command == "book" else []
     with workshop.kernels(CORES) as pool, workshop.stage(options.command) as stage:
         _build(options.command, names, options, pool, stage)
 
@@ -90,6 +91,11 @@ def _run(options: argparse.Namespace) -> None:
             _watch(chapter, options, pool)
         with workshop.stage(chapter) as stage:
             _build(chapter, [chapter], options, pool, stage)
+
+
+def _slides(options: argparse.Namespace) -> None:
+    with workshop.kernels(1) as pool:
+        _build(SLIDES, [SLIDES], options, pool, None)
 
 
 def _watch(chapter: str, options: argparse.Namespace, pool: Pool) -> NoReturn:
@@ -111,7 +117,7 @@ def _watch(chapter: str, options: argparse.Namespace, pool: Pool) -> NoReturn:
         report(f"watching {' and '.join(watched)}; Ctrl-C ends it")
 
 
-def _build(job: str, names: list[str], options: argparse.Namespace, pool: Pool, stage: workshop.Stage) -> None:
+def _build(job: str, names: list[str], options: argparse.Namespace, pool: Pool, stage: workshop.Stage | None) -> None:
     given = _given(options) | {name: value for name in _FLAGS if (value := getattr(options, name)) is not None}
     values = settings.resolve(names, given, options.params)
     from mixedav_book.build import build
@@ -211,6 +217,7 @@ def _parser() -> argparse.ArgumentParser:
 
     commands.add_parser("book", parents=[whole], help="build the whole book")
     commands.add_parser("pdf", parents=[whole], help="print the whole book through Chromium")
+    commands.add_parser("slides", parents=[builds], help="write a lecture's slides").set_defaults(action=_slides)
     run = commands.add_parser("run", parents=[one, builds], help="run one chapter, to a notebook and a page")
     run.add_argument("--watch", action="store_true", help="rebuild whenever the chapter or --params is saved")
     run.set_defaults(action=_run)

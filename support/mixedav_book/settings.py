@@ -15,7 +15,7 @@ from typing import Any
 
 import yaml
 
-from mixedav_book.chapters import CHAPTERS, Own, defaults
+from mixedav_book.chapters import CHAPTERS, SLIDES, Own, defaults
 from mixedav_book.output import checksum
 from mixedav_book.parameter_file import KEYS, RUN_FORMAT, STUDY_FORMAT, ParameterFile, load
 from mixedav_book.parameters import PARAMETERS, READING, Values, checked, is_ours, require_known, with_paths
@@ -41,7 +41,7 @@ def resolve(chapters: Sequence[str], given: Values, file: Path | None = None) ->
 
 def chosen(chapters: Sequence[str], given: Values, stored: ParameterFile) -> dict[str, Values]:
     """For each chapter, the values that the user has set. Their names are checked, but not yet the values."""
-    every = {str(chapter): chapter for chapter in (*CHAPTERS, *chapters)}
+    every = {str(chapter): chapter for chapter in (*CHAPTERS, SLIDES, *chapters)}
     for name, part in stored.chapters.items():
         require_known("chapter", name, every)
         require_declared(part, [every[name]])
