@@ -223,7 +223,7 @@ show.text(
 show.figure(**figures["nonconvex"])
 
 # %% [markdown]
-# HV priority is an either-or:
+# In each zone, HV priority is an either-or:
 #
 # no driver is idle,\
 # **or** no AV has a ride.
@@ -554,17 +554,17 @@ if "profit" in figures:
 
 # %%
 today, figure_1 = (n, xi, beta, 0.95, omega), (3, 0.2, 0.8, 0.95, 1)
-verdict = f"on Figure 1's star, {FLEETS[star.solution(*figure_1).regime]}"
+verdict = f"at the top of Figure 1, {FLEETS[star.solution(*figure_1).regime]}"
 if today != figure_1:
-    verdict += f".<br>On today's, {FLEETS[star.solution(*today).regime]}"
+    verdict += f".<br>On today's star, {FLEETS[star.solution(*today).regime]}"
 show.text(f"> With AVs 5% cheaper: {verdict}.")
 
 # %% [markdown]
-# - Turnover rebalances a fleet, and in a band of $k$ it pays to mix.
+# - Turnover rebalances a fleet, and in a band of $k$ it can pay to mix.
 # - On stars, the paper is right: the rules and the programs earn the same.
 # - Elsewhere they can part, and free dispatch bounds what a rule costs.
 
 # %% [markdown] tags=["notes", "solution"]
-# **3 min.** Vote again before you show this slide, and compare the counts. Figure 1's star is that of its top panel.
+# **3 min.** Vote again before you show this slide, and compare the counts.
 # Close on what the paper gave us: the model, the question of priority, and a band that holds up. To go on, students
 # can cross the band in the book's lab, and read the chapter on Theorem 5.
