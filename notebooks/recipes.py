@@ -261,7 +261,7 @@ print(f"planning for the mean loses {1 - naive.value / unsure.value:.1%}")
 #
 # **The question.** A city caps the number of AVs. Does it then matter who has priority?
 #
-# Take the fixed market [`one_busy_zone`](priority.ipynb#symmetry-is-not-enough), but at $k = 0.7$. That is below its
+# Take the fixed market [`one_busy_zone`](appendix.ipynb#symmetry-is-not-enough), but at $k = 0.7$. That is below its
 # band, so with no cap AVs work alone, and the rules agree. The city allows the share `cap` of those AVs. `Model` takes
 # either priority. For the weighted rule, start from [the program for waiting](waiting.ipynb#where-the-rules-part).
 

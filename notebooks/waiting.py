@@ -312,7 +312,7 @@ show.text(
 #
 # `mav.thresholds` knows only the paper's model. For a changed one, bisect on $k$ for where drivers come in, and again
 # for where AVs go. This assumes that each happens once, so check on a grid if your band may have
-# [holes](theorem5.ipynb#a-band-with-a-hole-in-it).
+# [holes](appendix.ipynb#a-band-with-a-hole-in-it).
 
 
 # %%
