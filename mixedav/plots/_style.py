@@ -61,15 +61,13 @@ def new_figure(
         width, usual = rcParams["figure.figsize"]
         figure = onto or _Shown(figsize=(width, height * (usual / HEIGHT)), layout="constrained")
         figure.clear()
-        panels = figure.subplots(rows, columns, **options)
-    for text in (text for axes in figure.axes for text in (axes.title, axes.xaxis.label, axes.yaxis.label)):
-        text.set_wrap(True)
-    return figure, panels
+        return figure, figure.subplots(rows, columns, **options)
 
 
 def is_cramped(figure: Figure) -> bool:
     """Whether `figure` has room for fewer letters in a line than the book's figures have."""
-    return figure.get_figwidth() / WIDTH < figure.axes[0].xaxis.label.get_fontproperties().get_size() / TYPE
+    fitting = TYPE * figure.get_figwidth() / WIDTH
+    return any(axes.xaxis.label.get_fontproperties().get_size() > fitting for axes in figure.axes[:1])
 
 
 def legend_above(axes: Axes, *more: Axes, **options: Any) -> None:
@@ -86,7 +84,7 @@ def legend_above(axes: Axes, *more: Axes, **options: Any) -> None:
 
 def lift_legends(figure: Figure) -> None:
     """In a cramped figure, take the legends labelled "_within" off the curves, and put one above."""
-    if (legends := figure.findobj(lambda artist: artist.get_label() == "_within")) and is_cramped(figure):
+    if is_cramped(figure) and (legends := figure.findobj(lambda artist: artist.get_label() == "_within")):
         legend_above(*(legend.axes for legend in legends), prop=legends[0].prop)  # type: ignore[arg-type,attr-defined]
         for legend in legends:
             legend.remove()
@@ -100,7 +98,9 @@ class _Shown(Figure):
         lift_legends(self)
 
     def draw(self, renderer: Any) -> None:
-        if self.get_figwidth() < WIDTH and (engine := self.get_layout_engine()):
+        if is_cramped(self) and (engine := self.get_layout_engine()):
+            for text in (text for axes in self.axes for text in (axes.title, axes.xaxis.label, axes.yaxis.label)):
+                text.set_wrap(True)
             engine.execute(self)  # Laying out a small figure can change its ticks and its wrapping, so do it twice.
         super().draw(renderer)
 

@@ -135,6 +135,7 @@ def imbalance(network: Network) -> Figure:
             axes.barh(range(network.n), network.imbalance[order], color="0.45")
             axes.axvline(0, color="black", linewidth=0.8)
             axes.set_xlabel(_IMBALANCE)
+            axes.locator_params("x", nbins="auto" if np.ptp(network.imbalance) > 0.3 else 3)  # Room for more digits.
             _name_rows(axes, network, order)
         else:
             figure, axes = new_figure()

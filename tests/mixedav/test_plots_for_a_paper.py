@@ -47,6 +47,7 @@ PLOTS = {
     "regime_map": lambda: on_axes(plots.regime_map, [0, 1], [[0.9, 0.95], [0.92, 1]], plots.K_LABEL),
     "fleets_by_period": lambda: on_axes(plots.fleets_by_period, a_day()),
     "imbalance, few": lambda: plots.imbalance(solved(8).market.network),
+    "imbalance, slight": lambda: plots.imbalance(mav.Network.from_trips([[0, 1000, 0], [1020, 0, 2000], [0, 2000, 0]])),
     "imbalance, many": lambda: plots.imbalance(solved(30).market.network),
     "by_zone, few": lambda: plots.by_zone(solved(8)),
     "by_zone, many": lambda: plots.by_zone(solved(30)),
