@@ -56,7 +56,7 @@ show.notes(market.network.notes)
 # %% [markdown]
 # ## The best fleet
 #
-# `mav.thresholds` finds both ends of the mixed band [from the dual](theorem5.ipynb#theorem-5-for-any-network).
+# `mav.thresholds` finds both ends of the mixed band [from the dual](appendix.ipynb#the-band-of-any-network).
 
 # %%
 band = mav.thresholds(market)
