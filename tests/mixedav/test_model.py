@@ -13,6 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from literal_day import random_market
+from scipy.sparse import eye_array
 from tqdm import tqdm
 
 import mixedav as mav
@@ -256,6 +257,22 @@ def test_a_day_and_a_steady_state_in_one_problem_or_in_a_plain_one():
     assert daily.solve(daily.profit + steady.profit).value == pytest.approx(right)
 
 
+def test_a_sparse_constant_is_as_good_as_a_dense_one():
+    model = mav.Model(EXAMPLE)
+    sparse, dense = (
+        model.solve(model.profit - cp.norm(cp.multiply(eye, model.av_moves - 1), "fro"), [model.hv_moves <= eye]).value
+        for eye in (eye_array(3, format="csr"), np.eye(3))
+    )
+    assert sparse == pytest.approx(dense)
+    assert sparse < model.solve().value - 1e-4
+
+
+def test_an_objective_that_rises_ever_more_slowly_has_no_optimum():
+    model = mav.Model(EXAMPLE)
+    with pytest.raises(RuntimeError, match="rises without end"):
+        model.solve(cp.log(cp.sum(model.av_fleet)))
+
+
 def test_a_parameter_is_read_at_each_solve():
     model, cap = model_of(CASES["steady_0"]), cp.Parameter(value=0)
     constraints = [cp.sum(model.av_fleet) <= cap]
@@ -322,6 +339,7 @@ def test_an_outcome_shows_itself_and_claims_no_pay_or_proof():
         (lambda m: (None, {"odd": m.av_fleet[0] == cp.Variable(integer=True)}), "whole-number"),
         (lambda m: (m.profit - cp.abs(cp.Variable(boolean=True) - 0.5), None), "whole-number"),
         (lambda m: (m.profit - cp.sum_squares(cp.Variable((2, 2), diag=True)), None), "has diag set"),
+        (lambda m: (None, [m.av_fleet <= np.nan]), "is NaN"),
         (lambda m: (None, {"odd": m.solve().av_fleet.sum() <= 1}), "not an outcome's"),
         (lambda m: (None, m.av_fleet <= 1), "must be a dictionary"),
         (lambda m: (-m.profit, None), "not concave"),

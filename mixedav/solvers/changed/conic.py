@@ -99,11 +99,12 @@ class Conic:
         """Which tight rows follow from other tight rows, so that they can share one price in many ways."""
         rows = self.A[:, ~zeros]
         lengths = np.sqrt(rows.power(2).sum(axis=1))
-        tight = (lengths > 0) & (self.cone < 0) & (np.abs(at.z) >= 1e6 * at.s)  # Beyond doubt. An equation has s = 0.
+        tight = np.flatnonzero((lengths > 0) & (self.cone < 0) & (np.abs(at.z) >= 1e6 * at.s))  # An equation has s = 0.
+        tight = tight[np.argsort(np.diff(rows.indptr)[tight])]  # Short rows first, which keeps the factors sparse.
         rows = diags_array(1 / lengths[tight]) @ rows[tight]
         # What is left of a random change in their right sides, once x has met as much of it as it can.
-        left, change = np.zeros(len(tight)), np.random.default_rng(0).uniform(1, 2, tight.sum())
-        system = splu(csc_array(rows @ rows.T + 1e-13 * eye_array(len(change))))
+        left, change = np.zeros(len(lengths)), np.random.default_rng(0).uniform(1, 2, len(tight))
+        system = splu(csc_array(rows @ rows.T + 1e-13 * eye_array(len(tight))), "NATURAL", diag_pivot_thresh=0)
         left[tight] = 1e-13 * system.solve(1e-13 * system.solve(change))
         return np.abs(left) > 1e-4
 

@@ -121,7 +121,7 @@ class Program:
             )
         raise RuntimeError(
             f"The model could not be solved accurately (Clarabel's status: {at.status}). If a constraint can only just "
-            "be met, loosen it. If the objective nears its best only as something grows for ever, limit that."
+            "be met, loosen it. If the objective rises without end as something grows, however slowly, limit that."
         )
 
     def judged(self, scaled: Scaled, at: Iterate, zeros: Zeros) -> Answer:
@@ -139,7 +139,7 @@ class Program:
             floor = FLOOR if constraint.id in self.asked else 1
             own_size = np.maximum(sum(map(abs, sides)), floor * positive(excess.size))
             with np.errstate(invalid="ignore"):
-                errors.append(np.max(np.where(broken > 0, (broken - self.nudge * size) / own_size, 0)))
+                errors.append(np.max(np.where(broken <= 0, 0, (broken - self.nudge * size) / own_size)))
         return Answer(point, float(goal.value), float(np.nan_to_num(np.max(errors), nan=np.inf)), scaled, at, zeros)
 
 

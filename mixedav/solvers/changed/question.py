@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import cvxpy as cp
+import numpy as np
 from cvxpy.constraints import Equality, Inequality
 
 REFUSED = ("integer", "boolean", "complex", "imag", "hermitian", "diag", "sparsity")  # Attributes of a variable.
@@ -46,6 +47,8 @@ def require_plain_leaves(problem: cp.Problem) -> None:
     for parameter in problem.parameters():
         if parameter.value is None:
             raise ValueError(f"The Parameter {parameter.name()} has no value. Set its .value before you solve.")
+    if any(np.isnan(abs(constant.value).max()) for constant in problem.constants()):
+        raise ValueError("A number in the objective or the constraints is NaN. Look for a gap in the data behind it.")
     for variable in problem.variables():
         if refused := [name for name in REFUSED if variable.attributes[name]]:
             raise ValueError(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 from cvxpy.atoms.affine.affine_atom import AffAtom
+from scipy.sparse import issparse
 
 from mixedav._checks import Array
 from mixedav.solvers.convex import Unknown
@@ -67,6 +68,8 @@ class Scaling:
             return Term(cp.multiply(*self.units[expression.id]), value, size)
 
         args, affine = [self(arg) for arg in expression.args], isinstance(expression, AffAtom)
+        if type(expression) is not cp.MulExpression:  # Only a matrix product gains from a sparse constant.
+            args = [Term(x, v.toarray(), s.toarray()) if issparse(v) else Term(x, v, s) for x, v, s in args]
         value = expression.numeric([arg.value for arg in args])
         if not affine:
             # Rounding can leave an argument just outside its domain, as in √(−1e-15).
