@@ -20,6 +20,7 @@ from sphinx.util.nodes import make_refnode
 _KINDS = "Assumption|Definition|Lemma|Theorem|Corollary|Proposition"
 _EQUATION = re.compile(r"\((S?\d+)\)")
 _MENTION = re.compile(rf"{_EQUATION.pattern}|({_KINDS})(?:\s\d\b|s\s\d(?:(?:,|\sand|\sto)\s\d\b)+)")
+_MOVED = re.compile(r'<span id="([\w-]+)" data-moved=')
 _TAG = re.compile(r"\\tag\{(.+?)\}")
 _VERDICT = re.compile(r"\{\{(.+?)\}\}")
 
@@ -28,6 +29,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("paper_pages", [], "env")
     app.connect("source-read", _fill_in_verdicts)
     app.connect("doctree-read", _link_page)
+    app.connect("doctree-read", _keep_moved_headings)
     app.connect("missing-reference", _resolve)
     return {"parallel_read_safe": True}
 
@@ -67,6 +69,13 @@ def _link_page(app: Sphinx, tree: nodes.document) -> None:
             pieces = list(run)  # Each line of the source is one, and a mention may span two.
             children += _linked("".join(pieces), page) if is_text else pieces
         node[:] = children
+
+
+def _keep_moved_headings(app: Sphinx, tree: nodes.document) -> None:
+    """Let other chapters link to a section's old place, from which the reader is sent on."""
+    for raw in tree.findall(nodes.raw):
+        if moved := _MOVED.match(raw.astext()):
+            app.env.metadata[app.env.docname]["myst_slugs"][moved[1]] = (raw.line, moved[1], "")
 
 
 def _defines(node: nodes.Element) -> re.Match[str] | None:
