@@ -43,9 +43,9 @@ show.parameters(globals())
 PAY = "pay drops out, but **false** that [every zone is served](#an-unserved-zone)"
 PAY += ", or that [the formula always works](#the-formula-for-pay)"
 STARS = "[true](priority.ipynb#on-stars-and-on-two-zones) of the profit on stars"
-PROGRAM = STARS + ", [**false** in general](#the-convex-programs)"
-RULES = STARS + ", [**false** in general](#the-rules)"
-IDLE = "[**false**](#idle-vehicles)"
+PROGRAM = STARS + ", **[false in general](#the-convex-programs)**"
+RULES = STARS + ", **[false in general](#the-rules)**"
+IDLE = "**[false](#idle-vehicles)**"
 PROVED = "[true](priority.ipynb#where-the-rules-are-equivalent)"
 GAP = "true for ω = 1, but for [a gap](#a-gap-in-theorem-5) and [misprints](#misprints)"
 claims = [

@@ -18,7 +18,7 @@ import mixedav as mav
 from mixedav_book import chapters
 from mixedav_book.cli import main
 
-pytestmark = pytest.mark.xdist_group("book")
+pytestmark = [pytest.mark.xdist_group("book"), pytest.mark.slow]
 PAGES = [*sorted(page.stem for page in chapters.BOOK.glob("*.md")), *chapters.CHAPTERS, "search"]
 STRAY = re.compile(
     r"(?<!\S):[a-z][\w-]*:(?!\S)|:::|`|\*\*|\]\(|\|\s*-{3}|^#+ "  # MyST and Markdown
@@ -156,7 +156,7 @@ def test_the_menu_opens_at_phone_width(page, book):
 
 def test_every_exercise_has_a_folded_solution_that_ran(book):
     total = 0
-    for chapter in chapters.CHAPTERS:
+    for chapter in set(chapters.CHAPTERS) - {"scenario"}:  # That one is a memo, and teaches nothing.
         marks = "".join(
             "e" if "exercise" in tags else "s" if "solution" in tags and cell.get("outputs") else ""
             for cell in notebook(book, chapter).cells
