@@ -137,7 +137,7 @@ def decimals(values):
 
 
 def shown(result):
-    if result in numeric:
+    if not words(result):
         return numbers(runs, result)
     return [spelled(run["results"].get(result, "–")) for run in runs]
 

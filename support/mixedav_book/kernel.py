@@ -23,6 +23,7 @@ from mixedav_book.settings import stamp
 
 _changes = ExitStack()  # Undoes what the last notebook may have changed.
 _opened: set[str] = set()
+_written: set[str] = set()
 _readings: dict[str, tuple[Any, list[warnings.WarningMessage]]] = {}
 _HOME = Path.cwd()
 
@@ -49,9 +50,9 @@ def begin(mode: str, folder: str | None) -> None:
 
 
 def end() -> None:
-    """Tell the builder which files the notebook read, other than those of Python and its packages."""
+    """Tell the builder which files the notebook read, other than Python's, its packages' and those that it wrote."""
     system = (sys.prefix, sys.base_prefix, str(_HOME), "/proc", "/sys", "/dev")
-    files = [path for path in _opened.copy() if not path.startswith(system) and "site-packages" not in path]
+    files = [path for path in _opened - _written if not path.startswith(system) and "site-packages" not in path]
     display({"text/plain": ""}, metadata={"mixedav": {"opened": {path: stamp(path) for path in files}}}, raw=True)
 
 
@@ -85,10 +86,11 @@ def _remembering(reader: Callable[..., Any]) -> Callable[..., Any]:
     return read
 
 
-def _note_reading(event: str, details: tuple[Any, ...]) -> None:
-    if event == "open" and isinstance(details[0], str | Path) and not details[2] & (os.O_WRONLY | os.O_RDWR):
+def _note_opening(event: str, details: tuple[Any, ...]) -> None:
+    if event == "open" and isinstance(details[0], str | Path):
         path = os.path.abspath(details[0])  # noqa: PTH100 (it must touch no file)
-        _opened.add(re.sub(r"__pycache__.(\w+)\..*\.pyc$", r"\1.py", path))
+        noted = _written if details[2] & (os.O_WRONLY | os.O_RDWR) else _opened
+        noted.add(re.sub(r"__pycache__.(\w+)\..*\.pyc$", r"\1.py", path))
 
 
-sys.addaudithook(_note_reading)
+sys.addaudithook(_note_opening)

@@ -79,13 +79,17 @@ if __name__ == "__main__":
     transport = {"transport": "ipc", "ip": "kernel"} if os.name == "posix" else {}
     manager = ThisInterpreter(connection_file=str(Path("kernel.json").absolute()), **transport)
     run_sync(manager.start_kernel)()
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    listener = threading.Thread(target=_listen, args=[lines], daemon=True)
     try:
+        if os.name == "posix":  # On Windows, a thread that waits for input can block the loading of a library.
+            listener.start()
         import jupytext  # Only now, so that the kernel loads the library meanwhile.
         import papermill
         from nbformat.v4 import new_code_cell
 
-        lines: queue.SimpleQueue[str] = queue.SimpleQueue()
-        threading.Thread(target=_listen, args=[lines], daemon=True).start()
+        if os.name != "posix":
+            listener.start()
         manager.client()
         while True:
             lines.get()

@@ -36,6 +36,7 @@ from mixedav_book import show
 
 with open("log", "a") as log:
     print(x, file=log)
+open("log").close()  # What a chapter writes itself is no input.
 helper.seen.append(x)
 left = len(helper.seen) - 1 + ("last" in globals()) + ("LAST" in os.environ) + (matplotlib.rcParams["font.size"] == 3)
 last, os.environ["LAST"], matplotlib.rcParams["font.size"] = x, "set", 3
@@ -86,7 +87,7 @@ def test_each_run_stands_alone_and_a_bad_one_is_marked(unruly, capsys):
     assert list(table["status"]) == ["ok", "failed", "failed", "not proved", "not proved", "ok"]
     assert table["y"].dropna().to_dict() == {1: 10, 4: 40, 5: 50, 6: 60}
     assert set(table["left"].dropna()) == {0}
-    assert "(line 17 of mine.py): 1 / 0 ZeroDivisionError" in table.loc[2, "note"]
+    assert "(line 18 of mine.py): 1 / 0 ZeroDivisionError" in table.loc[2, "note"]
     assert "cut short" in table.loc[5, "note"]
     assert list(table["reader"].dropna()) == [1, 4, 4, 4]  # One reading in each kernel.
 
@@ -140,10 +141,8 @@ def test_a_row_is_what_its_command_gives_and_what_the_closed_form_says(tmp_path,
     assert command == "mixedav run theorem5 -p n 5 -p beta 0.6 -p k 0.93"
     assert main([*shlex.split(command)[1:], "--out", "one"]) == 0
     saved = json.loads(Path("one/theorem5-results.json").read_text())
-    assert saved == {
-        "format": 1,
-        "results": pytest.approx(table.drop(columns=["beta", "n", "status", "note"]).iloc[1].to_dict(), rel=1e-15),
-    }
+    row = pd.read_csv("stars/study.csv", dtype=str).drop(columns=["beta", "n", "status", "note"]).iloc[1]
+    assert (saved["format"], {name: str(value) for name, value in saved["results"].items()}) == (1, dict(row))
     stems = [{path.stem for path in Path("one").glob(f"*/theorem5-*.{kind}")} for kind in ("png", "pdf", "csv", "tex")]
     assert stems[0] == stems[1] != set() != stems[2] == stems[3]
     assert b"JVBER" not in Path("one/theorem5.ipynb").read_bytes()  # A PDF, in base 64.
