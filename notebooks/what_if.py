@@ -560,7 +560,7 @@ if np.isfinite([by_chance, by_clock]).all():
 #   all that mixing had to offer. The platform can then earn less than with the better fleet alone.
 # - **Long shifts need not make drivers resemble AVs.** They seem to when drivers quit by chance, since some then stay
 #   through the night. With shifts of a fixed length the gain hardly moves.
-# - **There are three reasons to mix:** the map, the clock, and a supply of drivers that rises with their pay.
+# - **This day has three reasons to mix:** the map, the clock, and a supply of drivers that rises with their pay.
 
 # %% [markdown]
 # ## Related work

@@ -143,9 +143,8 @@ def results(**values: float | bool | str | None) -> None:
         if isinstance(value, float) and not np.isfinite(value):  # JSON has no such numbers.
             plain[name] = None if np.isnan(value) else str(value)
     short = {name: quantity(value) if isinstance(value, float) else value for name, value in plain.items()}
-    _show(
-        {"text/plain": summary_line("Results", short)}, mixedav={"results": list(plain.items())}
-    )  # Keys would be sorted.
+    in_order = list(plain.items())  # A notebook's file sorts the keys of a mapping.
+    _show({"text/plain": summary_line("Results", short)}, mixedav={"results": in_order})
 
 
 @contextmanager

@@ -23,6 +23,7 @@ _BOOK_ONLY = ("index.html", "search.html", "objects.inv")
 _STANDBY = """
 import os, sys
 import jupyter_book.sphinx, myst_nb.sphinx_ext, sphinx_book_theme, sphinx_design, sphinx_exercise, sphinxcontrib.bibtex
+import sphinx_proof
 import sphinx.builders.epub3, sphinx.builders.latex, sphinx.domains.c, sphinx.domains.cpp, sphinx.ext.autodoc
 from jupyter_book.cli.main import main
 if sys.stdin.readline():

@@ -12,12 +12,15 @@ import clarabel
 import cvxpy as cp
 import numpy as np
 from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL, dims_to_solver_cones
+from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array, diags_array, eye_array, triu, vstack
 from scipy.sparse.linalg import splu
 from tqdm import tqdm
 
 from mixedav._checks import Array
 from mixedav.solvers.changed.scaling import positive
+
+Mask = NDArray[np.bool_]
 
 
 class Iterate(NamedTuple):
@@ -49,7 +52,7 @@ class Conic:
         heights += [len(weights) + 1 for weights in dims.pnd]
         # Each row's cone: −2 for an equation, −1 for an inequality, or the number of a curved one.
         self.cone = np.arange(-2, len(heights)).repeat([dims.zero, dims.nonneg, *heights])
-        numbered = self.read(np.arange(len(self.q), dtype=float), 0 * self.cone).primal_vars
+        numbered = self.read(np.arange(len(self.q), dtype=float), np.zeros(len(self.b))).primal_vars
         self.columns = {name: np.asarray(columns, dtype=int) for name, columns in numbered.items()}
 
     def read(self, x: Array, z: Array) -> Any:
@@ -58,7 +61,7 @@ class Conic:
         found = SimpleNamespace(status="Solved", x=x, z=z, obj_val=cost, solve_time=0, iterations=0)
         return self._chain.invert(found, self._inverse)
 
-    def solve(self, settings: dict[str, Any], zeros: Array) -> Iterate:
+    def solve(self, settings: dict[str, Any], zeros: Mask) -> Iterate:
         """Solve with 0 in the columns where `zeros` is true."""
         rows = self.A, self.b, self.cone, ~zeros, settings
         at = self._run(self.P, self.q, *rows)
@@ -73,7 +76,7 @@ class Conic:
         dual = self.P @ at.x + self.q + self.A.T @ at.z
         return float(abs(at.s @ at.z) + np.abs(at.z) @ np.abs(primal) + np.abs(at.x) @ np.abs(dual))
 
-    def as_good(self, at: Iterate, costs: Array, zeros: Array, same: csr_array, settings: dict[str, Any]) -> Iterate:
+    def as_good(self, at: Iterate, costs: Array, zeros: Mask, same: csr_array, settings: dict[str, Any]) -> Iterate:
         """Of the optima that agree with `at` in `same @ x`, one with the lowest `costs`.
 
         All optima have the same Px, and keep tight the rows that have a price. The other rows have room at `at`.
@@ -95,7 +98,7 @@ class Conic:
         step = self._run(0 * self.P, costs, A, room, cone, movable, settings)
         return at._replace(status=step.status, x=at.x + step.x)
 
-    def repeated(self, at: Iterate, zeros: Array) -> Array:
+    def repeated(self, at: Iterate, zeros: Mask) -> Mask:
         """Which tight rows follow from other tight rows, so that they can share one price in many ways."""
         rows = self.A[:, ~zeros]
         lengths = np.sqrt(rows.power(2).sum(axis=1))
@@ -108,7 +111,7 @@ class Conic:
         left[tight] = 1e-13 * system.solve(1e-13 * system.solve(change))
         return np.abs(left) > 1e-4
 
-    def _run(self, P: Any, q: Array, A: Any, b: Array, cone: Array, columns: Array, settings: dict) -> Iterate:
+    def _run(self, P: Any, q: Array, A: Any, b: Array, cone: NDArray, columns: Mask, settings: dict) -> Iterate:
         A = A[:, columns]
         # A row that says nothing would leave the program with no interior.
         idle = (b == np.inf) | ((cone < 0) & (np.diff(A.indptr) == 0) & np.where(cone == -1, b >= 0, b == 0))

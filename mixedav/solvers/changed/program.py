@@ -8,8 +8,7 @@ import numpy as np
 from cvxpy.constraints import Equality, Inequality
 from tqdm import tqdm
 
-from mixedav._checks import Array
-from mixedav.solvers.changed.conic import Conic, Iterate
+from mixedav.solvers.changed.conic import Conic, Iterate, Mask
 from mixedav.solvers.changed.scaling import FLOOR, Point, Scaling, positive
 from mixedav.solvers.convex import ATTEMPTS, Unknown, attempt
 
@@ -19,7 +18,7 @@ SHARPEST = attempt(1e-15, 0.95, equilibrate_enable=False, static_regularization_
 TOLERANCE = 1e-6  # The share of its own size by which a constraint may be broken, or the objective be wrong.
 # Clarabel's settings in each round, and the error at which no further round is tried.
 ROUNDS = [(SHARPEST, 1e-8), (SHARPEST, 1e-7), *((settings, TOLERANCE) for settings in (*ATTEMPTS, SHARPEST) * 2)]
-Zeros = Mapping[int, Array | bool]  # By the id of a variable, the entries that must be 0.
+Zeros = Mapping[int, Mask | bool]  # By the id of a variable, the entries that must be 0.
 
 
 class InfeasibleError(ValueError):
@@ -47,7 +46,7 @@ class Scaled(Conic):
         self.units = scaling.units
         super().__init__(goal.expression / -self.money, [row for row, _ in self.rows], program.bar)
 
-    def mask(self, entries: Zeros) -> Array:
+    def mask(self, entries: Zeros) -> Mask:
         """Which columns hold these entries."""
         mask = np.zeros(len(self.q), dtype=bool)
         for name, chosen in entries.items():
