@@ -139,6 +139,9 @@ show.table(best[["hv_rides", "hv_fleet", "av_rides", "av_fleet"]], "busy")
 # Vehicles now pile up at the leaves. The best plan, in the table, gives the leaves' riders to drivers while AVs go back
 # empty. That breaks properties 2 and 3, and AV priority forbids it.
 #
+# The two leaves are alike, so why not merge them? One can, but half of the merged zone's trips then stay within it. The
+# proof of Lemma 4 needs the zone that sends empty AVs to have no such trips, and so does ours for two zones.
+#
 # ## The bound on the gain
 #
 # By [the sandwich](priority.ipynb#where-the-rules-are-equivalent), no rule costs more than the gain from mixing. The
@@ -151,14 +154,14 @@ show.table(best[["hv_rides", "hv_fleet", "av_rides", "av_fleet"]], "busy")
 
 # %% [markdown]
 # *Proof.* Let the drivers cost $D$ and the AVs cost $E$ in the free-dispatch optimum, with $k$ inside the band. Handing
-# the drivers' rides to AVs loses at most $(bk - 1)\,D$, where $b = 2 - \beta$. Handing the AVs' rides to drivers loses
+# the drivers' rides to AVs loses at most $(tk - 1)\,D$, where $t = 2 - \beta$. Handing the AVs' rides to drivers loses
 # at most $(1/k - 1)\,E$. The gain is no more than either loss, and so no more than their geometric mean. Now
 #
 # $$
-# (bk - 1)(1/k - 1) = b + 1 - bk - 1/k \le \big(\sqrt b - 1\big)^2,
+# (tk - 1)(1/k - 1) = t + 1 - tk - 1/k \le \big(\sqrt t - 1\big)^2,
 # $$
 #
-# since $bk + 1/k \ge 2\sqrt b$. And $\sqrt{DE} \le (D + E)/2$. ∎
+# since $tk + 1/k \ge 2\sqrt t$. And $\sqrt{DE} \le (D + E)/2$. ∎
 #
 # Here it is on [three markets where the rules differ](priority.ipynb#the-rules-side-by-side). A thin margin makes the
 # vehicles' cost large beside the profit. That loosens the bound, but need not open a gap.

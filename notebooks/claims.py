@@ -41,7 +41,7 @@ show.parameters(globals())
 
 # %% tags=["remove-input"]
 PAY = "pay drops out, but **false** that [every zone is served](#an-unserved-zone)"
-PAY += ", or that [the formula always works](#the-formula-for-pay)"
+PAY += ", and the proof's [pay can fail](#the-formula-for-pay)"
 STARS = "[true](priority.ipynb#on-stars-and-on-two-zones) of the profit on stars"
 PROGRAM = STARS + ", **[false in general](#the-convex-programs)**"
 RULES = STARS + ", **[false in general](#the-rules)**"
@@ -51,7 +51,7 @@ GAP = "true for ω = 1, but for [a gap](#a-gap-in-theorem-5) and [misprints](#mi
 claims = [
     (
         "Lemma 1",
-        "under HV priority pay drops out, by a simple formula, and every zone is served",
+        "under HV priority pay drops out, and every zone is served",
         PAY,
     ),
     ("Lemma 2", "so too under AV priority", PAY),
@@ -161,12 +161,12 @@ show.text(
 #
 # ## The formula for pay
 #
-# > **The same lemmas** prove that an optimum in flows is an [equilibrium](model.ipynb#equilibrium) by paying
-# > $c_i = w x_i / h_i$ for a ride.
+# > **The same lemmas** say that some pay makes an optimum in flows an [equilibrium](model.ipynb#equilibrium). Their
+# > proofs pay $c_i = w x_i / h_i$ for a ride.
 #
 # This works if drivers get rides in every zone. Where they arrive and get none, they wait a period unpaid, and the
-# formula has no ride to make it up on. (We pay $w$ there. Nobody collects it, so any other figure gives the same
-# result.)
+# formula has no ride to make it up on. (The proof of Lemma 2 pays $w$ there, and so do we. Nobody collects it, so
+# any other figure gives the same result.)
 
 
 # %%
@@ -189,8 +189,8 @@ for name, rule in [
     print(f"{name}, {rule}: a new driver expects at most {most:.1%} of ω")
 
 # %% [markdown]
-# The lemmas' main point survives. Paying more for the rides that lead to such a zone mends each of these equilibria, at
-# the same total of $\omega$ per driver. `mav.solve` does so, and checks it.
+# So the proofs fail here, but not what the lemmas state. Paying more for the rides that lead to such a zone mends each
+# of these equilibria, at the same total of $\omega$ per driver. `mav.solve` does so, and checks it.
 #
 # ## The convex programs
 #
@@ -396,6 +396,7 @@ show.table(values, "misprints")
 # - The profit is continuous in $k$, so it cannot jump at $k_3$ as the proof says. And $k_3$ can exceed 1, as it does in
 #   Figure 1. Near the proof's end, $m c_1$ is at least 1, not between 0 and 1.
 # - The proof restates condition (22) without the factor $\alpha_{ij}$, and without the term in $\hat\gamma_i$.
+# - The last line of the proof of Proposition 1 has $k = s/\omega$, where $k$ is $s/w$.
 # - The remark after Theorem 4, that no zone has both fleets, contradicts Region 2.
 #
 # ## How common are the failures?

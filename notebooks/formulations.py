@@ -118,18 +118,17 @@ show.results(
 
 # %% [markdown] tags=["statement"]
 # > **Lemma 1: from flows back to pay.** Under Assumptions 1 and 3, every optimum of (13) serves riders in every zone.
-# > With the pay $c_i = w x_i / h_i$ it is an equilibrium, and optimal for (12). If Assumption 3 fails, nobody is
-# > served.
+# > Some pay makes it an equilibrium, and optimal for (12). If Assumption 3 fails, nobody is served.
 # >
-# > *Verdict:* pay does drop out, but it is false that [every zone is served](claims.ipynb#an-unserved-zone), and that
-# > [this formula](claims.ipynb#the-formula-for-pay) always works.
+# > *Verdict:* pay does drop out, but it is false that [every zone is served](claims.ipynb#an-unserved-zone). The pay
+# > that the proof uses [can fail](claims.ipynb#the-formula-for-pay), though other pay mends each of our examples.
 
 # %% [markdown] tags=["statement"]
-# > **Lemma 2: under AV priority.** The same holds for (17) and (16). *Verdict:* false in the same two details.
+# > **Lemma 2: under AV priority.** The same holds for (17) and (16). *Verdict:* false in the same detail.
 
 # %% [markdown] tags=["statement"]
 # > **Lemma 7: under the weighted rule.** Under Assumptions 1 to 3, the same holds for (66) and (65). *Verdict:* false
-# > in the same two details.
+# > in the same detail.
 
 # %% [markdown]
 # ## Why these are not convex
@@ -581,9 +580,9 @@ axes.plot(
 plots.shade_band(axes, mav.thresholds(city))
 axes.set(
     xlabel=plots.K_LABEL,
-    ylabel="profit against free dispatch (%)",
+    ylabel="profit against\nfree dispatch (%)",
 )
-axes.legend(frameon=False)
+plots.legend_above(axes)
 show.figure(
     figure,
     "manhattan",

@@ -57,7 +57,8 @@ show.figure(
 
 # %% [markdown] tags=["statement"]
 # > **Assumption 1: a steady, connected city.** The trips are the same in every period. Every zone has potential riders,
-# > no trip ends where it starts, and some chain of trips leads from each zone to every other.
+# > and some chain of trips leads from each zone to every other. We count under this name a premise from earlier in
+# > Section II-A too: no trip ends where it starts.
 
 # %% [markdown]
 # Each rider has a private **willingness to pay**, drawn from a distribution $F$. The fare $p_i$ depends only on the
@@ -295,7 +296,7 @@ show.figure(
 #
 # Under the **weighted rule** every vehicle in a zone has the same chance of a ride,
 # $q_i = \min\big(1,\ d_i/(x_i + z_i)\big)$. With $h_i = q_i x_i$ and $a_i = q_i z_i$, our (S2), (S1), (S3) and (S4) are
-# the paper's **(60)**, **(61)**, **(62)** and **(63)**.
+# the paper's **(60)**, **(61)**, **(62)** and **(63)**, in that order.
 #
 # ### What the rules earn
 #
@@ -342,8 +343,8 @@ elif np.ptp(ruled) > 1e-5 * ruled.max():
 # V_i = q_i \Big(c_i + \beta \sum_j \alpha_{ij} V_j\Big) + (1 - q_i)\,\beta \max_j V_j . \tag{S5}
 # $$
 #
-# The paper writes it out once for each rule, and only the chance $q_i$ changes. Under HV priority the drivers compete
-# for all $d_i$ riders, so it is (S5) with
+# The paper writes it out in full for each rule, and only the chance $q_i$ changes. Under HV priority the drivers
+# compete for all $d_i$ riders, so it is (S5) with
 #
 # $$
 # q_i = \min(d_i / x_i,\ 1). \tag{5}
@@ -403,8 +404,9 @@ for rule in ("hv", "av", "weighted"):
 # period, busy or not, just as an AV costs $s$.
 #
 # If drivers get rides in every zone, the pay $c_i = w / q_i$ gives them $w$ a period on average wherever they are, and
-# so every $V_i$ is $\omega$. Under HV priority that is the paper's formula **(15)**. A zone where drivers get no rides
-# costs them an unpaid period. It is worth only $\beta\omega$, and rides that may end there must pay more.
+# so every $V_i$ is $\omega$. Under HV priority that is the paper's formula **(15)**, which pays $w x_i / d_i$
+# where drivers exceed riders, and $w$ elsewhere. A zone where drivers get no rides costs them an unpaid period. It is
+# worth only $\beta\omega$, and rides that may end there must pay more.
 
 # %%
 drivers = mav.solve(market, fleet="hv")
@@ -428,7 +430,7 @@ show.table(pd.Series(totals).to_frame("with drivers only"), "pay", digits=6)
 # %% [markdown] tags=["statement"]
 # > **Definition 4: star-to-complete networks.** Of $n \ge 3$ zones, zone 1 is a **hub** and the other $m = n - 1$ are
 # > **leaves**. The hub's riders spread evenly over the leaves. A leaf sends a share $c_2$ to each other leaf and $c_1$
-# > to the hub, where for some $\xi$ from 0 to 1
+# > to the hub. These shares make up the matrix **(74)**, and for some $\xi$ from 0 to 1,
 # >
 # > $$
 # > c_2 = \frac{\xi}{m}, \qquad c_1 = c_2 + 1 - \xi . \tag{75}

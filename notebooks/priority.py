@@ -108,7 +108,8 @@ show.results(
 # fleets *and* empty AVs only at the one $k$ where the two costs tie, and there AVs alone do as well.
 #
 # The paper makes this argument through (21) to (24). To apply it to any network, it takes a zone that sends empty AVs,
-# and *merges all the other zones into one*. Lemma 6 merges zones too. The weighted rule then follows.
+# and *merges all the other zones into one*. Lemma 6 merges the zones that send empty drivers, and the rest, and shows
+# that swapping drivers for AVs would then save money. The weighted rule comes last.
 
 # %% [markdown] tags=["statement"]
 # > **Theorem 4: the weighted rule is equivalent too.** Under Assumptions 1 to 3, for any $A$, $\beta$, $\omega$ and
@@ -187,8 +188,8 @@ show.figure(
 # ## The step that fails
 #
 # It is true that priority decides nothing if nobody is idle. What fails is the merging of zones, and with it the claim
-# that nobody is. Here is program (18) on the first market, at three values of $k$ in its band. At each it has $x < d$
-# in every zone, so it is a true plan under HV priority.
+# that nobody is idle. Here is program (18) on the first market, at three values of $k$ in its band. At each it has
+# $x < d$ in every zone, so it is a true plan under HV priority.
 
 # %%
 rows = {}
@@ -200,18 +201,18 @@ for cost in (0.885, 0.89, 0.895):
         "HVs": v["x"].sum(),
         "AVs": v["z"].sum(),
         "empty AVs, from zone 1 to 3": v["r"][0, 2],
-        "an AV's worth in zone 2": worth[1] - worth[0],
-        "an AV's worth in zone 3": worth[2] - worth[0],
+        "an AV's extra worth in zone 2": worth[1] - worth[0],
+        "an AV's extra worth in zone 3": worth[2] - worth[0],
     }
 show.table(pd.DataFrame(rows), "idle-and-mixed", digits=3)
 
 # %% [markdown]
 # Both fleets work, and AVs move empty, over a whole range of $k$. Lemma 4 says that this cannot be.
 #
-# The last two rows show what its proof misses. They give the multiplier $\hat\mu$: how much more an AV is worth there
-# than in zone 1, in units of $s$. Merged into one, zones 2 and 3 would share a multiplier. Empty AVs are sent there at
-# a cost of $s$ each, so it would have to be exactly $s$. With the cost of every ride fixed in this way, the fleets
-# could tie at only one $k$.
+# The last two rows show what its proof misses. They give $(\hat\mu_i - \hat\mu_1)/s$: how much more an AV is worth
+# in zone $i$ than in zone 1, in units of $s$. Merged into one, zones 2 and 3 would share that figure. Empty AVs are
+# sent there at a cost of $s$ each, so it would have to be 1. A ride would then cost a fixed multiple of $s$ by AV, and
+# a fixed multiple of $w$ by HV. Those are equal at only one $k = s/w$.
 #
 # But only zone 3 receives empty AVs. Zone 2 neither sends nor receives any, so an AV's worth there is free to slide as
 # $k$ changes, and it slides just enough to keep the fleets tied. *A third zone gives the optimum a freedom that two
@@ -253,13 +254,14 @@ show.table(pd.DataFrame(rows), "idle-and-mixed", digits=3)
 # > - on every network of two zones that meets Assumptions 1 and 2, whatever its riders and costs.
 
 # %% [markdown]
-# Here the authors' idea works. Two zones need no merging. A star's leaves are all alike, so they do act as one zone,
-# and vehicles pile up only at the hub. In both, some optimum has one fleet or nobody idle.
+# Here the authors' idea works. Two zones need no merging. On a star only the hub sends vehicles away empty, and the
+# other zones are all alike, so to merge those loses nothing. In both, some optimum has one fleet or nobody idle.
 # [The appendix](appendix.ipynb#the-proof-for-stars-and-two-zones) has the proof.
 #
 # Under Assumption 1 a counterexample therefore needs three zones.
 # <span id="symmetry-is-not-enough" data-moved="appendix.html"></span>They can be as regular as
-# [the complete network, with one busy zone](appendix.ipynb#symmetry-is-not-enough).
+# [the complete network, with one busy zone](appendix.ipynb#symmetry-is-not-enough). There two zones send empty AVs,
+# and the proof merges one of them with the zone that receives them.
 #
 # ## The band is narrow
 #
@@ -313,8 +315,8 @@ show.text(
 # ### On random networks
 #
 # We draw markets of three or four zones, with uniform willingness and $k$ at a random point of each one's band. They
-# come from four families, each harder than the last: dense networks, then sparse ones, then zones that also differ in
-# size by up to 300 times, and then drivers who also cost 70% to 95% of the highest fare.
+# come from four families: dense networks, then sparse ones, then zones that also differ in size by up to 300 times,
+# and then drivers who also cost 70% to 95% of the highest fare.
 
 # %%
 rng, rows = np.random.default_rng(seed), []
@@ -340,7 +342,7 @@ show.table(pd.DataFrame(summary), "random-networks", digits=2)
 
 # %% [markdown]
 # The rules count as different if all three optima are proved, and two are a part in a million apart. A sample shows
-# what is usual, and not what is possible.
+# what is usual, and not what is possible: a thin margin allows a large gap, but does not cause one.
 #
 # ## On Manhattan
 #

@@ -30,6 +30,7 @@ import cvxpy as cp
 import mixedav as mav
 import numpy as np
 import pandas as pd
+import pyscipopt
 from mixedav_book import show
 from scipy.optimize import minimize_scalar
 
@@ -77,7 +78,8 @@ maker = rivals.price @ rivals.av_rides - market.s * rivals.av_fleet.sum()
 
 # %% [markdown]
 # **The check.** Let the firms take turns, each with its best reply to the other's rides. This uses plain CVXPY and the
-# [compact form](formulations.ipynb#the-compact-form), with no `Model` and no potential. We print each firm's rides.
+# [compact form](formulations.ipynb#the-compact-form), with no `Model` and no potential. We print each firm's rides
+# and profit.
 
 
 # %%
@@ -88,17 +90,25 @@ def best_reply(others, cost, stays):
     fleet = cp.sum(cp.maximum(own, stays * A.T @ own))
     problem = cp.Problem(cp.Maximize(fares - cost * fleet))
     problem.solve(cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10)
-    return own.value
+    return own.value, problem.value
 
 
 a = np.zeros(market.network.n)
 for _ in range(12):
-    h = best_reply(a, market.w, stays=beta)
-    a = best_reply(h, market.s, stays=1)
+    h, by_drivers = best_reply(a, market.w, stays=beta)
+    a, by_avs = best_reply(h, market.s, stays=1)
 miss = np.abs([h - rivals.hv_rides, a - rivals.av_rides]) / market.network.theta
 assert miss.max() < 1e-4
-print(f"potential:    {rivals.hv_rides.sum():.4f} and {rivals.av_rides.sum():.4f}")
-print(f"best replies: {abs(h.sum()):.4f} and {abs(a.sum()):.4f}")
+assert np.allclose([by_drivers, by_avs], [platform, maker], atol=1e-5 * n)
+for name, figures in {
+    "potential": (rivals.hv_rides.sum(), rivals.av_rides.sum(), platform, maker),
+    "best replies": (h.sum(), a.sum(), by_drivers, by_avs),
+}.items():
+    print(
+        "{:12} rides {:z.4f} and {:z.4f}, profits {:z.4f} and {:z.4f}".format(
+            name, *figures
+        )
+    )
 
 # %% [markdown]
 # **The finding.** Compare the rivals with the platform before the AVs came, and with one firm that has both fleets.
@@ -129,7 +139,7 @@ if joined.regime == "none":
     finding = [
         "No fare covers either kind of vehicle, so neither firm serves anyone."
     ]
-elif joined.profit - rivals.profit < 1e-6:
+elif joined.profit - rivals.profit < 1e-6 * joined.profit:
     finding = [
         f"Only the {'maker' if maker > platform else 'platform'} works, and it earns {rivals.profit:.4f}.",
         "The other firm is no threat, so there is nothing to gain by joining.",
@@ -187,7 +197,7 @@ for_the_mean = hedge(market, avs=mav.solve(market).av_fleet.sum())
 
 # %% [markdown]
 # **The check.** Once the fleet is fixed, the cases have nothing to do with each other. So solve each by itself in plain
-# CVXPY, and search over the size of the fleet.
+# CVXPY, and search over the size of the fleet. Profit is nearly flat around the best fleet, so compare the fleets too.
 
 
 # %%
@@ -198,24 +208,28 @@ def profit_with(market, avs):
     pay = market.w * cp.sum(cp.maximum(h, market.beta * A.T @ h))
     enough = cp.sum(cp.maximum(a, A.T @ a)) <= avs
     problem = cp.Problem(cp.Maximize(fares - pay), [enough])
-    return problem.solve(cp.CLARABEL) - market.s * avs
+    tight = {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10}
+    return problem.solve(cp.CLARABEL, **tight) - market.s * avs
 
 
-most = min(2 * n, n / market.s)  # Any more could not be used, or not be paid for.
+everyone = market.network.theta.sum()
+most = everyone * min(2, 1 / market.s)  # Any more could not be used, or paid for.
 search = minimize_scalar(
     lambda avs: -np.mean([profit_with(case, avs) for case in cases(market)]),
     bounds=(0, most),
     options={"xatol": 1e-6 * most},
 )
-assert abs(hedged.value + search.fun) < 1e-5 * n
-print(f"in one problem: {abs(hedged.value):.5f}")
-print(f"by the search:  {abs(search.fun):.5f}")
+bought = hedged.av_fleet.sum()
+assert abs(hedged.value + search.fun) < 1e-6 * everyone
+assert abs(bought - search.x) < 1e-3 * everyone
+print(f"in one problem: {bought:.3f} AVs, and a profit of {hedged.value:z.5f}")
+print(f"by the search:  {search.x:.3f} AVs, and a profit of {-search.fun:z.5f}")
 
 # %% [markdown]
 # **The finding.**
 
 # %% tags=["remove-input"]
-bought, planned = hedged.av_fleet.sum(), for_the_mean.av_fleet.sum()
+planned = for_the_mean.av_fleet.sum()
 loss = (
     max(1 - for_the_mean.value / hedged.value, 0) if hedged.value > 1e-6 else None
 )
@@ -242,8 +256,8 @@ show.results(
 )
 
 # %% [markdown]
-# Uncertainty is **another reason to mix**. An AV that is bought for the busy case is paid for in the quiet one too, and
-# a driver is not. On Figure 1's star at $k = 0.7$, a platform that knew its demand would use AVs alone in either case.
+# Uncertainty can be **another reason to mix**. An AV that is bought for the busy case is paid for in the quiet one too,
+# and a driver is not. On Figure 1's star at $k = 0.7$, a platform that knew its demand would use AVs alone either way.
 
 # %%
 cheap = figure_1.replace(k=0.7)
@@ -263,7 +277,7 @@ print(f"planning for the mean loses {1 - naive.value / unsure.value:.1%}")
 #
 # Take the fixed market [`one_busy_zone`](appendix.ipynb#symmetry-is-not-enough), but at $k = 0.7$. That is below its
 # band, so with no cap AVs work alone, and the rules agree. The city allows the share `cap` of those AVs. `Model` takes
-# either priority. For the weighted rule, start from [the program for waiting](waiting.ipynb#where-the-rules-part).
+# either priority.
 
 # %%
 town = mav.examples.one_busy_zone.replace(k=0.7)
@@ -277,38 +291,69 @@ capped = {
 }
 
 # %% [markdown]
-# **The check.** In each zone, either the fleet with priority has no vehicle idle, or the other takes no ride. Three
-# zones make eight such choices, and each is a convex problem. Solve them all, and keep the best.
-
+# The weighted rule gives drivers one `share` of each zone's rides and vehicles. That multiplies unknowns, so we hand it
+# to the global solver SCIP, in [the compact form](formulations.ipynb#the-compact-form). Its tolerances suit a town that
+# is a hundred times as large.
 
 # %%
-def by_pieces(rule):
-    A, theta = town.network.A, town.network.theta
-    h, a, x, z = (cp.Variable(3, nonneg=True) for _ in range(4))
-    profit = cp.sum(h + a - cp.square(h + a) / theta - town.w * x - town.s * z)
-    always = [x >= h, x >= town.beta * A.T @ h, z >= a, z >= A.T @ a]
-    always.append(cp.sum(z) <= permits)
-    either = {"hv": (x - h, a), "av": (z - a, h)}[rule]
-    for choice in itertools.product(either, repeat=3):
-        zeros = [chosen[zone] == 0 for zone, chosen in enumerate(choice)]
-        yield cp.Problem(cp.Maximize(profit), always + zeros).solve(cp.CLARABEL)
+A, theta, scale = town.network.A, town.network.theta, 100
+scip = pyscipopt.Model()
+share = scip.addMatrixVar(3, ub=1)
+d, h, x, fleet, fares = (
+    scip.addMatrixVar(3, ub=scale * theta.sum()) for _ in range(5)
+)
+z = fleet - x
+steady = [fleet >= d, x >= town.beta * A.T @ h, z >= A.T @ (d - h)]
+paid = fares <= d - d * d / (scale * theta)
+for rows in [h == share * d, x == share * fleet, *steady, paid]:
+    scip.addMatrixCons(rows)
+scip.addCons(z.sum() <= scale * permits)
+scip.setObjective((fares - town.w * x - town.s * z).sum(), "maximize")
+scip.hideOutput()
+scip.setParam("limits/absgap", 1e-6 * scale)
+scip.optimize()
+capped["weighted"] = scip.getObjVal() / scale
+
+# %% [markdown]
+# **The check.** In each zone, either the fleet with priority has no vehicle idle, or the other takes no ride. Three
+# zones make eight such choices, and each is a convex problem. Solve them all, and keep the best. The weighted rule is
+# convex once its shares are fixed, so try SCIP's shares, and a coarse grid of others.
+
+# %%
+h, a, x, z = (cp.Variable(3, nonneg=True) for _ in range(4))
+profit = cp.sum(h + a - cp.square(h + a) / theta - town.w * x - town.s * z)
+always = [x >= h, x >= town.beta * A.T @ h, z >= a, z >= A.T @ a]
+always.append(cp.sum(z) <= permits)
 
 
-for rule in ("hv", "av"):
-    checked = max(by_pieces(rule))
+def pieces(rule):
+    if rule == "weighted":
+        found = np.round(scip.getVal(share).astype(float), 7)
+        for shares in [found, *itertools.product([0, 0.5, 1], repeat=3)]:
+            yield [h == cp.multiply(shares, h + a), x == cp.multiply(shares, x + z)]
+    else:
+        either = {"hv": (x - h, a), "av": (z - a, h)}[rule]
+        for choice in itertools.product(either, repeat=3):
+            yield [chosen[zone] == 0 for zone, chosen in enumerate(choice)]
+
+
+RULES = {"hv": "HV priority", "weighted": "weighted", "av": "AV priority"}
+for rule, name in RULES.items():
+    problems = (cp.Problem(cp.Maximize(profit), always + p) for p in pieces(rule))
+    checked = max(problem.solve(cp.CLARABEL) for problem in problems)
     assert abs(capped[rule] - checked) < 1e-5
-    print(f"{rule.upper()} priority: {capped[rule]:.5f}, by pieces {checked:.5f}")
+    print(f"{name}: {capped[rule]:.5f}, by pieces {checked:.5f}")
 
 # %% [markdown]
 # **The finding.**
 
 # %% tags=["remove-input"]
-gap = capped["hv"] - capped["av"]
-if abs(gap) < 1e-5:
-    verdict = "The two priorities earn the same, to five decimals."
+worst, _, best = sorted(RULES, key=capped.get)
+if capped[best] - capped[worst] < 1e-5:
+    verdict = "The three rules earn the same, to five decimals."
 else:
     verdict = (
-        f"AV priority earns {abs(gap) / capped['hv']:.3%} {'less' if gap > 0 else 'more'} than HV priority. "
+        f"The worst rule, {RULES[worst]}, earns {1 - capped[worst] / capped[best]:.3%} less than {RULES[best]}. "
         "So **a cap can make the rule matter** at a cost where it otherwise would not."
     )
 show.text(
@@ -320,10 +365,10 @@ show.text(
 # ## What to take away
 #
 # - **A game with a potential is one solve.** Rivals keep both kinds of vehicle on the road far outside the band.
-# - **A decision that comes before the facts ties several models together.** AVs carry the demand that is sure, and
-#   drivers the rest.
+# - **A decision that comes before the facts ties several models together.** With cheap AVs in our example, they carry
+#   the demand that is sure, and drivers the rest.
 # - **A policy that forces a mix can make priority matter,** so test it under more than one rule.
-# - **Check a changed model by a method that shares no code with it.** Each check here took about ten lines.
+# - **Check a changed model by a method that shares only its inputs.** Each check here took about ten lines.
 #
 # ## Exercises
 

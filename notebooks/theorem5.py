@@ -113,8 +113,8 @@ show.figure(
 #
 # ## Figure 1
 #
-# The paper's figure has $n = 3$, $\xi = 0.2$, $\omega = 1$ and two values of $\beta$. Our curves come from the closed
-# forms below, and the dots from the numerical solver.
+# The paper's figure has $n = 3$, $\xi = 0.2$ and two values of $\beta$, and its thresholds imply $\omega = 1$. Our
+# curves come from the closed forms below, and the dots from the numerical solver. The panels of the gain are ours.
 
 # %% tags=["hide-input", "lecture"]
 FLEETS = {"profit": "mixed", "hv_only_profit": "hv", "av_only_profit": "av"}
@@ -291,7 +291,7 @@ show.figure(
 # The gap is in the test for case 3. On a large star whose drivers mostly quit after one ride, it can put a small $\xi$
 # in case 3 that belongs in case 2. The theorem then reports no band where there is one.
 #
-# Here are the constants of Figure 1.
+# Here are the constants of Figure 1. Both stars have $k_3 \ge k_1$, so $k_4$ does not apply to them.
 
 # %%
 printed = {f"β = {b}": star.constants(3, 0.2, b) for b in (0.8, 0.95)}
@@ -515,6 +515,8 @@ elif high - low < 1e-12:
     caption = "With no mixed band, the AVs all go at one value of k."
 else:
     caption = "Across the band drivers replace AVs, and the fares draw together."
+    if star.solution(n, xi, beta, low, omega, "av").av_moves.any():
+        caption += " Some AVs go all at once, at its lower end."
 show.figure(
     plots.fleet_curves(pd.DataFrame(table), band, ["at_a_leaf", "at_the_hub"]),
     "fleets",

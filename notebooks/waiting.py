@@ -145,13 +145,14 @@ show.table(pd.DataFrame(fading).rename_axis("impatience"), "fading", digits=6)
 
 # %%
 def weighted(market, eta, surcharge=0):
-    """The best profit found on a star, and whether none is 0.000001 higher."""
+    """The best profit found, and whether none is 0.000001 higher. Willingness is uniform on [0, 1]."""
     A, n, w, s = market.network.A, market.network.n, market.w, market.s
-    riders = 100  # In each zone. SCIP's tolerances are too coarse for just one.
+    scale = 100  # SCIP's tolerances are too coarse for just one rider.
+    riders = scale * market.network.theta
     scip = pyscipopt.Model()
     share = scip.addMatrixVar(n, ub=1)
-    d, h, fares, lost = (scip.addMatrixVar(n, ub=riders) for _ in range(4))
-    affordable = n * riders / 4 / min(w, s)  # More would cost all the fares.
+    d, h, fares, lost = (scip.addMatrixVar((n,), ub=riders) for _ in range(4))
+    affordable = riders.sum() / 4 / min(w, s)  # More would cost all the fares.
     v, idle_hvs = (scip.addMatrixVar(n, ub=affordable) for _ in range(2))
     a, idle_avs = d - h, v - idle_hvs
     x, z = h + idle_hvs, a + idle_avs
@@ -166,9 +167,9 @@ def weighted(market, eta, surcharge=0):
     scip.setObjective(profits.sum(), "maximize")
 
     scip.hideOutput()
-    scip.setParams({"limits/absgap": 5e-7 * riders, "limits/totalnodes": 5000})
+    scip.setParams({"limits/absgap": 5e-7 * scale, "limits/totalnodes": 5000})
     scip.optimize()
-    found, bound = scip.getObjVal() / riders, scip.getDualbound() / riders
+    found, bound = scip.getObjVal() / scale, scip.getDualbound() / scale
     return found, bound - found <= 1e-6
 
 
@@ -301,8 +302,9 @@ show.text(
 # %% [markdown]
 # A vehicle that is never sent shortens no real wait. A dispatcher who keeps waits short sends the nearest vehicle, of
 # either kind. If both kinds are spread alike over a zone, each then gets rides in proportion to its idle vehicles, and
-# **that is the weighted rule**. So its profit is the one to believe. Even that is a little kind, since under every
-# rule a vehicle that is about to leave empty counts as part of the reserve.
+# **that is the weighted rule**. So its profit is the one to believe. Even that is kind, since under every rule a
+# vehicle that is about to leave empty counts as part of the reserve.
+# [We test that below](#if-only-those-who-stay-count).
 #
 # ## The band moves, and closes
 #
@@ -413,7 +415,8 @@ show.text("The search is on this run's star.", *sentences)
 #
 # </details>
 #
-# Part 2 is the work of spares that never carry a rider, so believe it only as far as you believe in them.
+# Part 2 is the work of spares that never carry a rider, so believe it only as far as you believe in them. Parts 1 and 3
+# need the reserve to include vehicles that leave empty.
 #
 # ### The map
 #
@@ -473,12 +476,52 @@ else:
     )
 
 # %% [markdown]
+# ### If only those who stay count
+#
+# The hub's reserve holds the pile-up only for a period, and then drives it away. One may doubt that a vehicle on its
+# way out shortens anyone's wait. So change that alone, and count only those that stay, $v_i = y_{ii} + r_{ii}$. Here is
+# Figure 1's star at $k = 0.95$, with a little impatience, and with enough to close its band.
+
+
+# %%
+def with_standing(model, eta):
+    standing = cp.diag(model.hv_moves + model.av_moves)
+    waits = map(cp.quad_over_lin, model.demand, standing)
+    return model.profit - eta * sum(waits)
+
+
+def gains_from_mixing(model, objective):
+    fleets = model.hv_fleet, model.av_fleet
+    single = max(model.solve(objective, [fleet == 0]).value for fleet in fleets)
+    return [
+        100 * (model.solve(objective, priority=rule).value / single - 1)
+        for rule in ("free", "hv", "av")
+    ]
+
+
+# %% tags=["hide-input"]
+tested = mav.Model(figure_1.replace(k=0.95))
+counts = {"all idle": with_waiting, "those who stay": with_standing}
+rows = {
+    f"{name}, η = {eta}": gains_from_mixing(tested, counted(tested, eta))
+    for name, counted in counts.items()
+    for eta in (0.01, 0.128)
+}
+columns = ["free dispatch (%)", "HV priority (%)", "AV priority (%)"]
+staying = pd.DataFrame(rows, columns).T.rename_axis("who counts")
+show.table(staying, "who-counts", digits=2)
+
+# %% [markdown]
+# The table has each rule's gain over the better single fleet. If only those who stay count, **the band does not close**
+# at that impatience, and mixing gains more. Every spare AV must again be driven back at a cost, so turnover keeps its
+# edge. The rules still part.
+#
 # ## Manhattan's day
 #
 # Does any of this survive [a day with peaks](whole_day.ipynb)? We take Manhattan in eight districts, at that chapter's
 # usual costs. In each district and hour, $d$ is now the hours of riding that start there, and $v$ the hours that
-# vehicles wait there. Driving empty does not count as waiting. The impatience is in dollars for an hour of riding, when
-# $d = v$. **We assume it:** no value here was fitted to data.
+# vehicles wait there. So only those who stay count. The impatience is in dollars for an hour of riding, when $d = v$.
+# **We assume it:** no value here was fitted to data.
 #
 # There are 192 terms $d^2/v$, which CVXPY is slow to take one by one. So we bound each by an entry of our own vector
 # $t$, and write $d^2 \le vt$ as $\lVert(2d,\ v - t)\rVert \le v + t$. Dividing by a typical size keeps $t$ near 1.
@@ -518,6 +561,7 @@ for eta in (0, 1, 4):
         * hours
         / (plan.hv_fleet + plan.av_fleet).sum(),
         "profit ($)": plan.value,
+        "gain from mixing ($)": plan.value - single,
         "gain from mixing (%)": 100 * (plan.value / single - 1),
     }
 days = pd.DataFrame(rows).T.rename_axis("η ($ an hour)")
@@ -528,8 +572,9 @@ first, last = days.iloc[0], days.iloc[-1]
 show.text(
     f"At k = {manhattan.k:g}, an impatience of {days.index[-1]} dollars takes the AVs from {first['AVs']:,.0f} to",
     f"{last['AVs']:,.0f}, and the drivers from {first['mean drivers']:,.0f} to {last['mean drivers']:,.0f}.",
-    f"Mixing still pays: it gains {last['gain from mixing (%)']:.1f}% over the better single fleet, where it gained",
-    f"{first['gain from mixing (%)']:.1f}%. This is free dispatch, with its generous view of spares.",
+    f"Mixing still pays: it gains {last['gain from mixing ($)']:,.0f} dollars a day over the better single fleet,",
+    f"where it gained {first['gain from mixing ($)']:,.0f}. That is a larger share only because the profit is smaller.",
+    "This is free dispatch, with its generous view of spares.",
 )
 
 # %% [markdown]
@@ -546,7 +591,8 @@ show.text(
 #   In our example the rules differ by a fraction of a percent.
 # - **The reserve is a reason to mix.** Drivers take the rides, and cheaper AVs stand by. Much of that gain needs spares
 #   that are never sent, and a dispatcher who sends the nearest vehicle gets less of it.
-# - **Enough impatience closes the band** of a steady state, since the reserve then holds all that piles up.
+# - **Enough impatience closes the band,** unless riders give up first, since the reserve then holds all that piles up.
+#   That rests on counting vehicles that leave empty as part of it. Without them, our example's band stays open.
 # - **In Manhattan's day mixing still pays,** at each impatience that we assumed.
 #
 # ## Exercises

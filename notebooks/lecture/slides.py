@@ -10,7 +10,8 @@
 # # Drivers, AVs, or both?
 #
 # A lecture on *Mixed Autonomy in Ride-Sharing Networks*,\
-# by Qinshuang Wei, Ramtin Pedarsani and Samuel Coogan
+# by Qinshuang Wei, Ramtin Pedarsani and Samuel Coogan,\
+# as in the preprint arXiv:1908.11711
 #
 # The model · Nonconvex and convex · Does priority matter? · When to mix
 
@@ -154,12 +155,12 @@ show.figure(**figures["one-zone"])
 # \end{aligned}
 # $$
 #
-# $Y$ and $R$ hold the empty moves.
+# The matrices $Y$ and $R$ hold the empty moves.
 
 # %% [markdown] tags=["notes", "solution"]
 # **4 min.** Read each equation off the picture. The two fleets differ only in β and δ. These are the paper's (1) to (4)
 # and (6) to (9). The letters h and a, for the rides of each fleet, are ours: the paper writes each out as a minimum.
-# Nothing yet says how the rides d are split into h and a.
+# Nothing yet says how the rides d are split into h and a. Warn that the matrix R is not the revenue Rᵢ(d).
 
 # %% [markdown]
 # ## A priority rule says who gets the ride
@@ -207,7 +208,8 @@ show.text(
 # %%
 show.figure(**figures["family"])
 show.text(
-    "Zone 1 is the hub. A share $c_1$ of each leaf's riders go there.<br>",
+    "Zone 1 is the hub, and the others are leaves.<br>",
+    "A share $c_1$ of each leaf's riders go to the hub. It falls as ξ grows.<br>",
     f"Today's star has n = {n} zones and ξ = {xi:g}, so $c_1$ = {market.network.A[1, 0]:.3g}.",
 )
 
@@ -323,12 +325,13 @@ show.figure(**figures["problems"])
 #
 # An arrow leads to a problem that earns no more.
 #
-# Dashed: the paper's equalities.
+# Dashed: what the paper claims is equal.
 
 # %% [markdown] tags=["notes", "solution"]
 # **3 min.** Free dispatch keeps h and a as variables. Each of its solutions is a real steady state. Each rule only adds
 # a condition, so free dispatch bounds all three, and if its optimum happens to obey a rule, that rule is solved. (67)
-# is the paper's relaxation of the weighted rule. On a star all seven earn the same.
+# is the paper's relaxation of the weighted rule. On a star all seven earn the same. Theorems 3 and 4, along
+# the bottom, are the next part of the lecture.
 
 # %% [markdown]
 # ## The paper's claim: every rule earns the same
@@ -401,13 +404,14 @@ show.text(
 )
 
 # %% [markdown] tags=["notes", "solution"]
-# **4 min.** Step 2 fails. Its proof merges the zones into two groups, which need not preserve the problem. Here AVs are
-# spare in zones 2 and 3, so AV priority would leave the drivers there with no rides. (Those zones are alike, apart from
-# rounding.) The book confirms the gap in exact fractions. It also has a market in which AV priority wins, so neither
-# rule is always the better.
+# **4 min.** Step 2 fails. Its proof takes one zone that sends empty AVs, such as 2, and merges all the others. That
+# puts zone 3, where AVs are spare, with zone 1, where they are short. Why not merge 2 and 3, which are alike apart from
+# rounding? Then half of that zone's trips stay within it, and the proof needs it to have none. AV priority would leave
+# the drivers there with no rides. The book confirms the gap in exact fractions. It also has a market in which AV
+# priority wins, so neither rule is always the better.
 
 # %% [markdown]
-# ## Ours: a rule costs at most the gain from mixing
+# ## Ours: a rule costs at most what a second fleet gains
 #
 # $$
 # \text{better single fleet} \;\le\; \text{any rule} \;\le\; \text{free dispatch}
@@ -425,9 +429,10 @@ show.text(
 )
 
 # %% [markdown] tags=["notes", "solution"]
-# **3 min.** One fleet obeys every rule, which gives the left side: that is the paper's Corollary 1. That drivers alone
-# are best from k = 1 is its Proposition 1. The lower limit is ours. Be fair here: with loyal drivers and a fair margin
-# the gain from mixing is small, and the paper's conclusion is a good approximation.
+# **3 min.** One fleet obeys every rule, which gives the left side. For drivers alone, that is the paper's Corollary 1.
+# That drivers alone are best from k = 1 is its Proposition 1. The lower limit is ours. The distance between the two
+# sides is the gain from mixing. Be fair here: with loyal drivers and a fair margin it is small,
+# and the paper's conclusion is a good approximation.
 
 # %% [markdown]
 # ## Turnover moves drivers for free
@@ -436,7 +441,7 @@ show.text(
 show.figure(**figures["turnover"])
 
 # %% [markdown]
-# While the hub has vehicles to spare, a leaf's ride costs
+# The picture has $c_1 = 1$. While the hub has vehicles to spare, a leaf's ride costs
 #
 # $s\,(1 + c_1)$ by AV,\
 # $w\,(1 + \beta c_1)$ by HV.
@@ -448,7 +453,7 @@ show.figure(**figures["turnover"])
 # $$
 
 # %% [markdown] tags=["notes", "solution"]
-# **4 min.** This begins the last part. The picture is the pure star, with c₁ = 1. Every AV that reaches the hub must
+# **4 min.** This begins the last part. The picture is the pure star. Every AV that reaches the hub must
 # drive back. A driver may quit there, and the replacement joins at a leaf. So the dearer vehicle can give the cheaper
 # ride. The formula is the paper's, and this way to it is ours.
 
@@ -552,12 +557,21 @@ if "profit" in figures:
 # %% [markdown]
 # ## The cheaper vehicle is not always the better one
 
+
 # %%
-today, figure_1 = (n, xi, beta, 0.95, omega), (3, 0.2, 0.8, 0.95, 1)
-verdict = f"at the top of Figure 1, {FLEETS[star.solution(*figure_1).regime]}"
-if today != figure_1:
-    verdict += f".<br>On today's star, {FLEETS[star.solution(*today).regime]}"
-show.text(f"> With AVs 5% cheaper: {verdict}.")
+def replaced(xi, beta):
+    regime = star.solution(3, xi, beta, k=0.95).regime
+    return {"hv-only": "**none**", "mixed": "**some**", "av-only": "**all**"}[
+        regime
+    ]
+
+
+verdict = f"replace {replaced(0.2, 0.8)} of the drivers at the top of Figure 1,<br>"
+verdict += f"{replaced(0.2, 0.95)} at its bottom, and {replaced(0.6, 0.8)} if the top has ξ = 0.6"
+if (n, xi, beta, omega) != (3, 0.2, 0.8, 1):
+    today = star.solution(n, xi, beta, 0.95, omega).regime
+    verdict += f".<br>On today's star, {FLEETS[today]}"
+show.text(f"> With AVs 5% cheaper, {verdict}.")
 
 # %% [markdown]
 # - Turnover rebalances a fleet, and in a band of $k$ it can pay to mix.
@@ -565,6 +579,6 @@ show.text(f"> With AVs 5% cheaper: {verdict}.")
 # - Elsewhere they can part, and free dispatch bounds what a rule costs.
 
 # %% [markdown] tags=["notes", "solution"]
-# **3 min.** Vote again before you show this slide, and compare the counts.
+# **3 min.** Vote again before you show this slide, and compare the counts. Each answer is right on some star.
 # Close on what the paper gave us: the model, the question of priority, and a band that holds up. To go on, students
 # can cross the band in the book's lab, and read the chapter on Theorem 5.

@@ -70,15 +70,21 @@ def whole_chapter(chapter, monkeypatch):
     return " ".join(lines), tables
 
 
-def afresh(market, eta, fleets=("hv", "av")):
-    """The best profit with waiting and uniform willingness, from the compact form, with no code of the library's."""
+def afresh(market, eta, fleets=("hv", "av"), standing=False):
+    """The best profit with waiting and uniform willingness, from the compact form, with no code of the library's.
+
+    With `standing`, the reserve is the vehicles that stay. Those are next period's arrivals in the same zone.
+    """
     A, theta = market.network.A, market.network.theta
     h, a, idle_hvs, idle_avs = (cp.Variable(len(A), nonneg=True) for _ in range(4))
     x, z, d = h + idle_hvs, a + idle_avs, h + a
-    lost = sum(map(cp.quad_over_lin, d, idle_hvs + idle_avs))
+    hvs_stay, avs_stay = (cp.Variable(len(A), nonneg=True) if standing else 0 for _ in range(2))
+    steady = [x >= market.beta * (A.T @ h + hvs_stay), z >= A.T @ a + avs_stay]
+    steady += [hvs_stay <= idle_hvs, avs_stay <= idle_avs] if standing else []
+    lost = sum(map(cp.quad_over_lin, d, hvs_stay + avs_stay if standing else idle_hvs + idle_avs))
     profit = cp.sum(d - cp.square(d) / theta - market.w * x - market.s * z) - eta * lost
     banned = [fleet == 0 for name, fleet in (("hv", x), ("av", z)) if name not in fleets]
-    return cp.Problem(cp.Maximize(profit), [x >= market.beta * A.T @ h, z >= A.T @ a, *banned]).solve(cp.CLARABEL)
+    return cp.Problem(cp.Maximize(profit), steady + banned).solve(cp.CLARABEL)
 
 
 @pytest.mark.slow
@@ -122,6 +128,12 @@ def test_the_weighted_rule_earns_what_local_searches_from_many_starts_do(k, surc
     found, proved = functions("waiting")["weighted"](market, 0.01, surcharge)
     assert proved
     assert found == pytest.approx(-min(search.fun for search in searches if search.success), abs=1e-6)
+
+
+def test_the_weighted_rule_takes_zones_of_any_size():
+    market = mav.examples.one_busy_zone
+    found, proved = functions("waiting")["weighted"](market.replace(k=0.7), 0)
+    assert (found, proved) == (pytest.approx(mav.solve(market.replace(k=0.7)).profit, abs=2e-6), True)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -198,6 +210,17 @@ def test_what_waiting_says_of_its_fixed_examples(monkeypatch):
     assert list(days["mean drivers"]) == pytest.approx([2397, 1899, 1158], abs=1)
     assert list(days["time with a rider (%)"].iloc[1:]) == pytest.approx([76, 64], abs=0.5)
     assert (days["gain from mixing (%)"] > 1).all()
+    assert days["gain from mixing ($)"].iloc[-1] < days["gain from mixing ($)"].iloc[0]
+    assert days["gain from mixing (%)"].iloc[-1] > days["gain from mixing (%)"].iloc[0]
+
+    counted, market = tables["who counts"], FIGURE_1.replace(k=0.95)
+    assert list(counted.loc["all idle, η = 0.128"]) == pytest.approx([0] * 3, abs=1e-4)
+    for eta in 0.01, 0.128:
+        both, *alone = (afresh(market, eta, fleets, standing=True) for fleets in (("hv", "av"), ["hv"], ["av"]))
+        free, hv, av = counted.loc[f"those who stay, η = {eta}"]
+        assert free == pytest.approx(100 * (both / max(alone) - 1), abs=1e-3)
+        assert free > counted.loc[f"all idle, η = {eta}"].iloc[0] + 0.1
+        assert hv > av + 0.1
 
     for said in (
         "band from 0.905 to 0.918",
@@ -260,7 +283,8 @@ def test_what_recipes_says_of_its_fixed_examples(monkeypatch):
         "the platform earns 0.2071 and the maker 0.2059. One firm earns 0.4649",
         "Riders then lose",
         "known: av-only when it is low, av-only when high\nif it is not: av-only when it is low, mixed when high",
-        "HV priority: 1.60050, by pieces 1.60050\nAV priority: 1.59135, by pieces 1.59135",
+        "HV priority: 1.60050, by pieces 1.60050\nweighted: 1.59485, by pieces 1.59485\nAV priority: 1.59135, by",
+        "The worst rule, AV priority, earns 0.572% less than HV priority",
         "k = 2.9: h = 0.3933, a = 0.0133\nk = 3.1: h = 0.4000, a = 0.0000",
     ):
         assert said in prose
@@ -271,8 +295,9 @@ def test_what_recipes_says_of_its_fixed_examples(monkeypatch):
 @pytest.mark.parametrize(
     ("given", "says"),
     [
-        ({"k": 0, "n": 100, "cap": 0}, "The two priorities earn the same"),
+        ({"k": 0, "n": 100, "cap": 0}, "The three rules earn the same"),
         ({"k": 1000, "cap": 1}, "Only the platform works"),
+        ({"omega": 4.99, "k": 1}, "both gain by joining"),
         ({"omega": 5, "k": 1}, "neither firm serves anyone"),
     ],
     ids=str,
