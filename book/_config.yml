@@ -27,6 +27,7 @@ sphinx:
     proof_title_format: "%t"
     math_numfig: false # An equation keeps the paper's number.
     myst_heading_anchors: 3
+    suppress_warnings: [myst.domains, myst.header] # Jupyter Book's own, and a skipped level in a user's headings.
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

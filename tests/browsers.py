@@ -28,3 +28,12 @@ def launched():
             yield playwright.firefox.launch(channel="moz-firefox", executable_path=path)
         else:
             yield playwright.chromium.launch(executable_path=path)
+
+
+def problems_of(page):
+    """A list that gathers the page's errors, and any request for more than files and a test's own server."""
+    problems, inside = [], ("file:", "data:", "http://127.0.0.1:")
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(inside) or problems.append(request.url))
+    return problems

@@ -1,4 +1,5 @@
 import pytest
+from browsers import launched
 from hypothesis import HealthCheck, settings
 from tables import timed_trips
 
@@ -30,6 +31,12 @@ def forbid_fallbacks(request, monkeypatch):
     if not request.node.get_closest_marker("fallback"):
         monkeypatch.setattr(newton, "solve", steady_state)
         monkeypatch.setattr(days_newton, "solve", whole_day)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with launched() as browser:
+        yield browser
 
 
 @pytest.fixture(scope="module")

@@ -70,6 +70,10 @@ def _converted(file: Path, content: bytes) -> str:
     try:
         notebook = jupytext.reads(content.decode("utf-8-sig").replace("\r\n", "\n"), file.suffix[1:])
         notebook.metadata = {}
+        for cell in notebook.cells:  # A script has no place for pasted pictures but its text.
+            for name, bundle in cell.pop("attachments", {}).items():
+                kind, data = next(iter(bundle.items()))
+                cell.source = cell.source.replace(f"attachment:{name}", f"data:{kind};base64,{''.join(data.split())}")
         return str(jupytext.writes(notebook, "py:percent"))
     except Exception as error:  # Jupytext, YAML and JSON each have errors of their own.
         raise ValueError(f"Cannot read {file.name} as a notebook in UTF-8: {error}") from None

@@ -6,10 +6,13 @@ that had no effect.
 
 import base64
 import copy
+import mimetypes
 import re
 from collections.abc import Collection
 from functools import partial
 from itertools import count
+from pathlib import Path
+from urllib.parse import unquote
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
@@ -19,6 +22,8 @@ from mixedav_book import chapters
 from mixedav_book.parameters import Values, spelled
 
 _LINK = re.compile(r"\[([^\]]+)\]\((\w+)\.(?:ipynb|md)(?:#[\w-]+)?\)")
+_PICTURE = re.compile(r"""(!\[[^\]]*\]\(|<img\b[^>]*\bsrc=["'])([^:"'()\s]{1,200})(?=["')\s])""")
+_FILE_LINK = re.compile(r"(?<!!)\[([^\]]+)\]\(([^:#()\s]{1,200})\)")
 
 
 def clean(chapter: str, notebook: NotebookNode, solutions: bool) -> None:
@@ -33,11 +38,29 @@ def clean(chapter: str, notebook: NotebookNode, solutions: bool) -> None:
         cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
         if tagged(cell, "exercise"):
             cell.source = cell.source.replace("**Exercise (", f"**Exercise {next(numbers)} (", 1)
+        if cell.cell_type == "markdown" and isinstance(chapter, chapters.Own):
+            cell.source = _self_contained(cell.source, chapter.path.parent)
         if cell.cell_type == "code":
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
             cell.execution_count = next(steps)  # A warm kernel goes on counting.
             for output in cell.outputs:
                 output.update({"execution_count": cell.execution_count} if "execution_count" in output else {})
+
+
+def _self_contained(text: str, folder: Path) -> str:
+    """A user's Markdown, with the pictures from its folder inside it. A link to a file there becomes plain words."""
+
+    def embedded(picture: re.Match[str]) -> str:
+        file = folder / unquote(picture[2])
+        kind = mimetypes.guess_type(file)[0] or ""
+        if not (kind.startswith("image/") and file.is_file()):
+            return picture[0]
+        return f"{picture[1]}data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}"
+
+    def unlinked(link: re.Match[str]) -> str:
+        return link[1] if (folder / unquote(link[2])).exists() and not _LINK.fullmatch(link[0]) else link[0]
+
+    return _FILE_LINK.sub(unlinked, _PICTURE.sub(embedded, text))
 
 
 def add_opening(chapter: str, notebook: NotebookNode, values: Values) -> list[str]:

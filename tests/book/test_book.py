@@ -11,7 +11,7 @@ from urllib.parse import unquote, urlparse
 import nbformat
 import pandas as pd
 import pytest
-from browsers import launched
+from browsers import problems_of
 from playwright.sync_api import expect
 
 import mixedav as mav
@@ -34,20 +34,12 @@ def book(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with launched() as chromium:
-        yield chromium
-
-
 @pytest.fixture
 def page(browser):
     """A page at phone width that records errors and requests to the outside, and refuses the latter."""
-    page, problems = browser.new_page(viewport={"width": 390, "height": 800}, offline=True), []
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
+    page = browser.new_page(viewport={"width": 390, "height": 800}, offline=True)
+    problems = problems_of(page)
     page.on("requestfailed", lambda request: problems.append(request.url))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
     yield page
     page.close()
     assert problems == []

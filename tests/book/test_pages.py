@@ -6,7 +6,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import nbformat
 import pytest
-from browsers import launched
+from browsers import problems_of
 from nbformat.v4 import new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
@@ -56,19 +56,12 @@ def root(request, book):
         server.shutdown()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with launched() as chromium:
-        yield chromium
-
-
 @pytest.fixture
 def page(browser):
     """A phone, on which no page may log an error. A browser asks a server for an icon of its own accord."""
-    page, problems = browser.new_page(viewport={"width": 390, "height": 800}, has_touch=True), []
+    page = browser.new_page(viewport={"width": 390, "height": 800}, has_touch=True)
+    problems = problems_of(page)
     page.route("**/favicon.ico", lambda route: route.fulfill(body=""))
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
     yield page
     page.close()
     assert problems == []

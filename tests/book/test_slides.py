@@ -5,7 +5,7 @@ import re
 import shutil
 
 import pytest
-from browsers import launched
+from browsers import problems_of
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -31,18 +31,10 @@ FAULTS = r"""() => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with launched() as chromium:
-        yield chromium
-
-
 @pytest.fixture
 def page(browser):
-    page, problems = browser.new_page(viewport={"width": 1024, "height": 768}, offline=True), []
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+    page = browser.new_page(viewport={"width": 1024, "height": 768}, offline=True)
+    problems = problems_of(page)
     yield page
     page.close()
     assert problems == []

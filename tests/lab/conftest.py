@@ -5,7 +5,7 @@ from urllib.parse import urljoin
 
 import numpy as np
 import pytest
-from browsers import launched
+from browsers import problems_of
 from PIL import Image
 
 import mixedav as mav
@@ -75,12 +75,6 @@ def book_with_no_lab(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with launched() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
 def context(browser):
     return browser.new_context(viewport={"width": 1300, "height": 1000}, offline=True, reduced_motion="reduce")
 
@@ -88,18 +82,15 @@ def context(browser):
 @pytest.fixture
 def visit(context, small_book):
     """Opens a page in a new window. It may log no error, and ask for nothing but files."""
-    pages, problems = [], []
+    pages = {}
 
     def visit(address="lab.html", within=context):
         page = within.new_page()
-        pages.append(page)
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+        pages[page] = problems_of(page)
         page.goto(urljoin(f"{small_book.as_uri()}/", address))
         return page
 
     yield visit
     for page in pages:
         page.close()
-    assert problems == []
+    assert [problem for problems in pages.values() for problem in problems] == []

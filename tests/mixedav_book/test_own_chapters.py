@@ -1,6 +1,8 @@
 """A user's own chapter: its parameters, its files, its errors, and the watch."""
 
+import base64
 import json
+import random
 import signal
 import subprocess
 import sys
@@ -9,6 +11,8 @@ from pathlib import Path
 import jupytext
 import nbformat
 import pytest
+from browsers import launched
+from PIL import Image
 
 from mixedav_book import chapters, settings, show
 from mixedav_book.cli import main
@@ -114,6 +118,24 @@ def test_a_bare_notebook_reads_the_files_beside_it_and_drops_its_examples():
     )
     assert main(["run", "work/a b.ipynb", "--out", "out"]) == 0
     assert nbformat.read("out/a-b.ipynb", 4).cells[-1].outputs[0].text == "True\n"
+
+
+@pytest.mark.slow
+def test_a_notebooks_pictures_are_on_its_page():
+    Path("work").mkdir()
+    for name, width in ("my map.png", 300), ("logo.png", 20), ("pasted.png", 10):
+        Image.frombytes("L", (width, width), random.Random(0).randbytes(width**2)).save(f"work/{name}")
+    pasted = {"image.png": {"image/png": base64.encodebytes(Path("work/pasted.png").read_bytes()).decode()}}
+    Path("work/trips.csv").touch()
+    text = '# Mine\n\n### Deep\n\n![a](my%20map.png) <img alt="b" src="logo.png"> ![c](attachment:image.png)'
+    cell = nbformat.v4.new_markdown_cell(text + "\n\nSee [the trips](trips.csv).", attachments=pasted)
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), "work/mine.ipynb")
+    assert main(["run", "work/mine.ipynb", "--out", "out"]) == 0
+    with launched() as browser:
+        page = browser.new_page()
+        page.goto(Path("out/mine.html").absolute().as_uri())
+        assert page.locator("article img").evaluate_all("all => all.map(i => i.naturalWidth)") == [300, 20, 10]
+        assert page.get_by_text("See the trips.").locator("a").count() == 0
 
 
 @pytest.mark.slow
