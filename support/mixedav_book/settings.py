@@ -102,7 +102,7 @@ def record(saved: Mapping[str, Values], digests: Iterable[str | None], study: Va
 def installed() -> dict[str, str]:
     """The versions of Python, mixedav and the packages that it needs."""
     required = [line for line in metadata.requires("mixedav") or [] if ";" not in line]
-    names = ["mixedav", "clarabel", *(re.split(r"[^\w-]", line)[0] for line in required)]
+    names = ["mixedav", *(re.split(r"[^\w-]", line)[0] for line in required)]
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
 
 

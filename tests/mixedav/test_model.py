@@ -281,8 +281,10 @@ def test_a_parameter_is_read_at_each_solve():
     assert model.solve(None, constraints).value == pytest.approx(CASES["steady_0"]["value"]["cap"])
 
 
-def test_ctrl_c_stops_the_solver_at_its_next_step(monkeypatch):
+def test_ctrl_c_stops_the_solver_at_its_next_step(monkeypatch, request):
     steps = []
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
 
     def update(_):
         steps.append(1)
