@@ -12,6 +12,7 @@ from chapter_cells import cells, quicker  # noqa: F401
 from mixedav import day
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chapter", "given", "says"),
     [
@@ -40,6 +41,7 @@ def test_prose_at_the_edges(chapter, given, says, own_day):
     assert not re.search(r"\b(nan|inf)\b|\b0\.00%|within \d\d", prose)
 
 
+@pytest.mark.slow
 def test_empty_legs_and_not_rides_raise_the_gain():
     tables = (bundle["text/csv"] for shown in cells("distances") for bundle in shown if "text/csv" in bundle)
     split = pd.read_csv(io.StringIO(next(csv for csv in tables if csv.startswith("real minutes for"))), index_col=0)

@@ -15,6 +15,7 @@ from mixedav_book import chapters, pages, show
 COUNTS = {"Assumption": 4, "Definition": 4, "Lemma": 7, "Theorem": 5, "Corollary": 1, "Proposition": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chapter", "given", "says"),
     [
@@ -104,6 +105,7 @@ def test_a_box_gives_the_verdict_of_the_claims():
     assert stated == checked
 
 
+@pytest.mark.slow
 def test_the_most_that_a_rule_can_cost():
     printed = "".join(shown[-1]["printed"] for shown in cells("priority"))
     reached, bound = re.search(r"one fleet loses (.*)%\n.* more than (.*)%", printed).groups()

@@ -41,6 +41,7 @@ def test_what_is_checked_by_hand_agrees_and_the_books_balance(monkeypatch):
     assert policies["AVs"]["public operator"] == pytest.approx(2 * policies["AVs"]["no policy"], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "says"),
     [

@@ -52,6 +52,7 @@ def test_free_dispatch_has_no_rule_to_simulate():
         mav.simulate(mav.solve(MARKET), 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("priority", ["hv", "av", "weighted"])
 @pytest.mark.parametrize(
     "market",

@@ -130,6 +130,7 @@ def what_if_by_hand(wage, shift, k):
     return [4 * (1 - k) * wage, 500 * (1 - wage / 100) - 50, hired, 500 * (1 - r(k * wage / 100)) - hired]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "by_hand", [theorem5_by_hand, formulations_by_hand, whole_day_by_hand, distances_by_hand, what_if_by_hand]
 )

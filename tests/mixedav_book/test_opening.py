@@ -61,6 +61,7 @@ def test_only_a_changed_run_opens_with_its_changes_and_its_result(run):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "value", "default"), [("weekdays", "true", False), ("zones", "9", None)])
 def test_a_parameter_with_no_effect_is_reported_each_time_and_not_recorded(name, value, default, run, capsys):
     run()
@@ -74,6 +75,7 @@ def test_a_parameter_with_no_effect_is_reported_each_time_and_not_recorded(name,
     assert run("--params out/model-parameters.yaml")[0] == []
 
 
+@pytest.mark.slow
 def test_a_value_with_no_effect_is_still_recorded_if_the_default_would_have_one(run, capsys):
     (chapters.NOTEBOOKS / "model.py").write_text(HEADER + CHAPTER.replace("zones = None", "zones = 2"))
     assert run("-p zones 9")[1]["zones"] == 9
@@ -102,6 +104,7 @@ def test_which_options_need_a_file(chapter, monkeypatch):
     assert shown(given | {"file": __file__})[2] == []
 
 
+@pytest.mark.slow
 def test_only_the_chapter_reads_the_file_and_a_bad_one_is_bad_input(run, tmp_path, monkeypatch, capsys):
     monkeypatch.delattr(settings, "read")
     Path("t.csv").write_text(timed_trips())

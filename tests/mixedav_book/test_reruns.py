@@ -47,6 +47,7 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
+@pytest.mark.slow
 def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path, monkeypatch):
     copies = [shutil.copytree(package, tmp_path / "library" / package.name) for package in execute.PACKAGES]
     monkeypatch.setattr(execute, "PACKAGES", copies)
@@ -76,11 +77,13 @@ def test_only_an_unchanged_run_comes_from_the_cache(write, tmp_path, monkeypatch
     assert "beta = 0.7" in nbformat.read("my output/model.ipynb", 4).cells[1].source
 
 
+@pytest.mark.slow
 def test_printed_text_does_not_depend_on_timing(write):
     write("import time; print(1, flush=True); time.sleep(0.3); print(2)")
     assert printed() == "1\n2\n"
 
 
+@pytest.mark.slow
 def test_a_registered_kernel_is_ignored(write, tmp_path, monkeypatch):
     decoy = tmp_path / "jupyter" / "kernels" / "python3"
     decoy.mkdir(parents=True)
@@ -90,6 +93,7 @@ def test_a_registered_kernel_is_ignored(write, tmp_path, monkeypatch):
     assert printed().strip() == sys.executable
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "problem"), [("1 / 0", "ZeroDivisionError"), ("import warnings; warnings.warn('odd')", "UserWarning: odd")]
 )
@@ -105,6 +109,7 @@ def test_a_failure_names_its_cell_and_keeps_the_last_output(code, problem, write
     assert contents(tmp_path / "my output") == before
 
 
+@pytest.mark.slow
 def test_a_broken_link_fails_the_build(tmp_path):
     site.prepare(tmp_path / "book", only="page")
     (tmp_path / "book" / "page.md").write_text("# Page\n\n[nowhere](missing.md)\n")
@@ -121,6 +126,7 @@ def test_an_interrupt_leaves_no_output_and_no_traceback(tmp_path):
     assert (process.returncode, contents(tmp_path)) == (130, {})
 
 
+@pytest.mark.slow
 def test_two_runs_into_one_folder_both_succeed(tmp_path):
     command = [sys.executable, "-m", "mixedav", "run", "your_city", "--student", "--out", tmp_path / "a b"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as first:
@@ -184,6 +190,7 @@ def test_a_failed_publish_leaves_the_earlier_output_whole(failing, tmp_path, mon
     assert {path.name for path in (tmp_path / "out" / ".mixedav").iterdir()} <= {"cache", "lock", "manifest.json"}
 
 
+@pytest.mark.slow
 def test_a_run_repeats_after_it_moves_with_its_data(write, tmp_path, monkeypatch):
     write("print(open(file).read())")
     (tmp_path / "here").mkdir()
@@ -206,6 +213,7 @@ def test_a_manifest_without_editions_still_opens(tmp_path):
     assert publish(tmp_path, {"new": b"2"}) == {"new": b"2"}
 
 
+@pytest.mark.slow
 def test_editions_do_not_mix(write, tmp_path, capsys):
     write('print(1)\n\n# %% tags=["solution"]\nprint("the answer")')
     printed()
@@ -223,6 +231,7 @@ def test_editions_do_not_mix(write, tmp_path, capsys):
     assert capsys.readouterr().err.count("editions must not mix") == 2
 
 
+@pytest.mark.slow
 def test_a_student_edition_says_when_it_replaces_the_full_one(write, capsys):
     write('print(1)\n\n# %% tags=["solution"]\nprint("the answer")')
     printed()
@@ -232,6 +241,7 @@ def test_a_student_edition_says_when_it_replaces_the_full_one(write, capsys):
     assert "replaced" not in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_no_kernel_outlives_its_run(how, write, tmp_path):
     """The kernel is in one call that never returns to Python, as it is in a global search."""

@@ -75,6 +75,7 @@ def test_a_tolerance_bounds_the_error(market):
     assert rough.hv_only_above == high
 
 
+@pytest.mark.slow
 def test_manhattans_band_to_three_digits_takes_few_solves(monkeypatch):
     solves, solve = [], newton.solve
     monkeypatch.setattr(newton, "solve", lambda *arguments: solves.append(1) or solve(*arguments))

@@ -66,6 +66,7 @@ def test_balanced_zones_where_everyone_rides(seed):
     assert day.thresholds(as_one_period(market)) == pytest.approx(mav.thresholds(market), abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zones", [6, 61])
 def test_manhattan_with_pareto_willingness(zones):
     whole = day.manhattan()

@@ -143,6 +143,7 @@ def test_the_certificate_holds_exactly_on_any_star(star):
         assert proved_profit(star, k) == pytest.approx(closed.profit, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "xi", "beta", "w"),
     [
@@ -157,6 +158,7 @@ def test_all_six_problems_earn_the_proved_profit_at_the_edges(n, xi, beta, w):
         assert all_seven(star.market(k)) == pytest.approx([proved_profit(star, k)] * 7, abs=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(fractions(0.05, 0.95), fractions(0.2, 0.95), fractions(0.2, 0.9), fractions(-0.5, 1.5))
 def test_a_search_of_every_piece_finds_the_proved_profit(xi, beta, w, place):

@@ -92,12 +92,14 @@ def test_one_fleet_meets_every_rule(priority, fleet):
     assert solved(market, priority, fleet=fleet).profit == mav.solve(market, fleet=fleet).profit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("priority", "profit"), [("hv", 9.17482), ("av", 9.13716)])
 def test_manhattan_is_proved_optimal(morning, priority, profit):
     result = solved(morning, priority, time_limit=None)
     assert (result.profit, result.optimal) == (pytest.approx(profit, abs=5e-6), True)
 
 
+@pytest.mark.slow
 def test_manhattan_weighted_reports_its_gap(morning, capfd):
     with pytest.warns(mav.NotOptimalWarning, match="bound.*Raise node_limit"):
         result = solved(morning, "weighted", time_limit=None, node_limit=20)
