@@ -19,7 +19,7 @@ def seconds(*arguments: str | Path) -> float:
 
 def measure(roster: Path) -> None:
     jobs: dict[str, list[str | Path]] = {
-        f"run {chapter}": ["run", chapter] for chapter in ("theorem5", "manhattan", "whole_day", "what_if")
+        f"run {chapter}": ["run", chapter] for chapter in ("theorem5", "manhattan", "whole_day", "what_if", "waiting")
     }
     jobs["study of 100, theorem5"] = ["study", "theorem5", "--vary", "k", "0.8:0.98:0.02", "--vary", "n", "3:12"]
     jobs["class of 40, theorem5"] = ["class", roster, "theorem5"]

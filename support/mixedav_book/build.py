@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import nbformat
@@ -15,19 +15,19 @@ from mixedav_book.chapters import SLIDES
 from mixedav_book.execute import Job, Pool, key, tree
 from mixedav_book.output import CACHE, FULL, STUDENT, Output, edition_of, jobs, report, write
 from mixedav_book.parameters import Values, require_outside
-from mixedav_book.workshop import WHOLE, Stage
+from mixedav_book.workshop import WHOLE, Stage, Staging
 
 RESULTS_FORMAT = 1
 _SLOWEST = ("what_if", "priority", "whole_day", "waiting")  # They start first, so that no core waits for them last.
 
 
-def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, pool: Pool, stage: Stage | None) -> Path:
-    """Write `job`, which is "book", "pdf", a chapter or the slides (with no `stage`). Return the file to open."""
+def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, pool: Pool, staging: Staging) -> Path:
+    """Write `job`, which is "book", "pdf", a chapter or the slides. Return the file to open."""
     output = Output(folder, str(job), STUDENT if student else FULL, values)
     result = folder / {"book": "index.html", "pdf": "mixedav.pdf"}.get(job, f"{job}.html")
     added = [chapter for chapter in values if isinstance(chapter, chapters.Own)]
     require_outside(values.values(), folder)
-    with output.locked():
+    with output.locked(), ExitStack() as stack:
         if job not in WHOLE and "book" in jobs(folder):
             raise ValueError(f"{folder} holds the whole book, which one chapter would spoil. Change --out.")
         digests = {chapter: settings.digest(own) for chapter, own in values.items()}
@@ -41,16 +41,15 @@ def build(job: str, values: Mapping[str, Values], folder: Path, student: bool, p
             report("nothing has changed")
             return result
 
+        stage = stack.enter_context(staging)  # Jupyter Book loads while the chapters run.
         notebooks = _executed(wanted, keys, digests, output, pool)
         unused = [f"In {c}, {note}" for c in values for note in editions.add_opening(c, notebooks[c], saved[c])]
         for chapter in added:
             for line in editions.recorded(notebooks[chapter], "warned"):
                 report(f"In {chapter}: {line}")
-        files = study.example(pool, folder) if job == "book" else {}
-        if job not in WHOLE:
-            files = editions.take_files_for_a_paper(job, notebooks[job]) | _results(job, notebooks[job])
-        files |= {"slides.html": slides.deck(notebooks.pop(SLIDES))} if SLIDES in notebooks else {}
-        files |= _rendered(job, notebooks, stage) if stage else {}
+        files = _besides_pages(job, notebooks, folder, pool)
+        if stage:
+            files |= _rendered(job, {c: notebooks[c] for c in notebooks if c != SLIDES}, stage)
         if job != "pdf":
             name = "parameters.yaml" if job == "book" else f"{job}-parameters.yaml"
             files[name] = settings.record(saved, digests.values()).encode()
@@ -97,6 +96,18 @@ def _executed(
     return {chapter: nbformat.read(path, as_version=4) for chapter, path in cached.items()}
 
 
+def _besides_pages(job: str, notebooks: Mapping[str, NotebookNode], folder: Path, pool: Pool) -> site.Files:
+    """The files that need no Jupyter Book: the book's study, a single run's files for a paper, and the slides."""
+    files = site.Files()
+    if job == "book":
+        files |= study.example(pool, folder)
+    if job not in WHOLE:
+        files |= editions.take_files_for_a_paper(job, notebooks[job]) | _results(job, notebooks[job])
+    if SLIDES in notebooks:
+        files["slides.html"] = slides.deck(notebooks[SLIDES])
+    return files
+
+
 def _results(chapter: str, notebook: NotebookNode) -> site.Files:
     results = editions.recorded(notebook, "results")
     text = json.dumps({"format": RESULTS_FORMAT, "results": results}, indent=2, ensure_ascii=False)
@@ -104,7 +115,7 @@ def _results(chapter: str, notebook: NotebookNode) -> site.Files:
 
 
 def _rendered(job: str, notebooks: Mapping[str, NotebookNode], stage: Stage) -> site.Files:
-    """What the job delivers."""
+    """The pages with their downloads, or the PDF."""
     report("rendering with Jupyter Book")
     source, extras = stage.work / "book", site.Files()
     present = {*notebooks, *(page.stem for page in source.glob("*.md"))}

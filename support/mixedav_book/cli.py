@@ -10,6 +10,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
@@ -80,8 +81,8 @@ def _book(options: argparse.Namespace) -> None:
         if name in chapters.PAGES or names.count(name) > 1:
             raise ValueError(f"The book has a page called {name} already. Give --add a file with another name.")
     names += [SLIDES] if options.command == "book" else []
-    with workshop.kernels(CORES) as pool, workshop.stage(options.command) as stage:
-        _build(options.command, names, options, pool, stage)
+    with workshop.kernels(CORES) as pool:
+        _build(options.command, names, options, pool, workshop.stage(options.command))
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -89,13 +90,12 @@ def _run(options: argparse.Namespace) -> None:
     with workshop.kernels(1) as pool:
         if options.watch:
             _watch(chapter, options, pool)
-        with workshop.stage(chapter) as stage:
-            _build(chapter, [chapter], options, pool, stage)
+        _build(chapter, [chapter], options, pool, workshop.stage(chapter))
 
 
 def _slides(options: argparse.Namespace) -> None:
     with workshop.kernels(1) as pool:
-        _build(SLIDES, [SLIDES], options, pool, None)
+        _build(SLIDES, [SLIDES], options, pool, nullcontext())
 
 
 def _watch(chapter: str, options: argparse.Namespace, pool: Pool) -> NoReturn:
@@ -110,21 +110,21 @@ def _watch(chapter: str, options: argparse.Namespace, pool: Pool) -> NoReturn:
             stamps = {path: settings.stamp(path) for path in [*watched, *stamps]}
             try:
                 with warnings.catch_warnings():  # Each build gives its warnings anew.
-                    _build(chapter, [chapter], options, pool, stage)
+                    _build(chapter, [chapter], options, pool, nullcontext(stage))
                 stamps |= {path: stamp for path, stamp in pool.opened.items() if path not in stamps}
             except (ValueError, RuntimeError, OSError) as error:
                 _complain(error)
         report(f"watching {' and '.join(watched)}; Ctrl-C ends it")
 
 
-def _build(job: str, names: list[str], options: argparse.Namespace, pool: Pool, stage: workshop.Stage | None) -> None:
+def _build(job: str, names: list[str], options: argparse.Namespace, pool: Pool, staging: workshop.Staging) -> None:
     given = _given(options) | {name: value for name in _FLAGS if (value := getattr(options, name)) is not None}
     values = settings.resolve(names, given, options.params)
     from mixedav_book.build import build
 
     name = "book" if job == "pdf" else job
     folder = options.out or Path("_build", f"{name}-student" if options.student else name)
-    print(build(job, values, folder.expanduser(), options.student, pool, stage), flush=True)
+    print(build(job, values, folder.expanduser(), options.student, pool, staging), flush=True)
 
 
 def _study(options: argparse.Namespace) -> None:

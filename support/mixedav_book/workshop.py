@@ -1,8 +1,8 @@
-"""The processes that a job needs. They start first, since most of a short job goes into their loading."""
+"""The processes that a job needs. They start early, since most of a short job goes into their loading."""
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +17,9 @@ class Stage(NamedTuple):
 
     work: Path
     render: Callable[[], Path]
+
+
+Staging = AbstractContextManager[Stage | None]  # A job enters it once it has work to do. The slides need no stage.
 
 
 @contextmanager
