@@ -6,9 +6,11 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
+from unittest.mock import patch
 
 import matplotlib
+from fontTools import subset
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_svg import RendererSVG
@@ -19,6 +21,8 @@ from mixedav._text import figure_html
 
 PIXELS_PER_INCH = 112  # On a wide page. Pictures are drawn finer than that.
 _POINTS_PER_INCH = 72
+# A PDF places each letter itself. To cut these tables of a font down to the letters used would take most of the time.
+_LAYOUT_TABLES = ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
 _PIECE = re.compile(r'(?=<|style=")')
 _UNSEEN = re.compile(r'<!--.*?-->|<metadata>.*?</metadata>| id="(?:line2d|patch|text|[xy]tick)_\d+"', re.DOTALL)
 
@@ -39,7 +43,8 @@ def png(figure: Figure, dpi: int = 200) -> str:
 def pdf(figure: Figure) -> str:
     """A figure that has just been drawn, as a vector PDF file in base 64. Journals refuse the default Type 3 fonts."""
     buffer, layout = io.BytesIO(), figure.get_layout_engine()
-    with _drawing(), matplotlib.rc_context({"pdf.fonttype": 42}):
+    lean = partial(subset.Options, drop_tables=subset.Options().drop_tables + _LAYOUT_TABLES)
+    with _drawing(), matplotlib.rc_context({"pdf.fonttype": 42}), patch.object(subset, "Options", lean):
         figure.set_layout_engine(None)  # To lay it out again would take as long as to draw it.
         figure.savefig(buffer, format="pdf", dpi=300, metadata={"CreationDate": None})
     figure.set_layout_engine(layout)
