@@ -17,7 +17,7 @@ only_chromium = pytest.mark.skipif(bool(FIREFOX), reason="Playwright can emulate
 
 
 @contextmanager
-def launched():
+def launched(**options):
     """A browser. With none installed the test is skipped, or fails if MIXEDAV_REQUIRE_BROWSER is set."""
     try:
         path = FIREFOX or find()
@@ -25,9 +25,9 @@ def launched():
         (pytest.fail if os.environ.get("MIXEDAV_REQUIRE_BROWSER") else pytest.skip)(str(reason))
     with sync_playwright() as playwright:
         if FIREFOX:
-            yield playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=path, **options)
         else:
-            yield playwright.chromium.launch(executable_path=path)
+            yield playwright.chromium.launch(executable_path=path, **options)
 
 
 def problems_of(page):

@@ -4,6 +4,8 @@ from urllib.parse import unquote
 
 import numpy as np
 import pytest
+from browsers import only_chromium
+from playwright.sync_api import expect
 
 import mixedav as mav
 from mixedav import day, examples
@@ -74,6 +76,7 @@ def test_a_market_that_the_lab_cannot_solve_keeps_its_picture(name, visit):
     assert_is_a_picture(visit(f"{name}.html"))
 
 
+@only_chromium
 def test_pictures_stand_where_scripts_do_not_run(visit, browser):
     no_scripts = browser.new_context(java_script_enabled=False)
     assert_is_a_picture(visit("flows.html", within=no_scripts))
@@ -84,7 +87,7 @@ def test_a_link_opens_its_market_under_its_rule(visit):
     page = visit("links.html")
     page.get_by_role("link", name="the chain").click()
     page.get_by_text("zone by zone").click()
-    assert page.locator(".lab-zones tbody tr").nth(14).locator("td").nth(1).inner_text() == "1.0000"
+    expect(page.locator(".lab-zones tbody tr").nth(14).locator("td").nth(1)).to_have_text("1.0000", use_inner_text=True)
 
 
 def test_with_no_lab_figures_are_live_and_links_are_words(visit, book_with_no_lab):

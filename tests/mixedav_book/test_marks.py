@@ -8,7 +8,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from browsers import launched
+from browsers import FIREFOX, launched
 from hypothesis import given
 from hypothesis import strategies as st
 from weeks import Week, hand_out, zipped
@@ -284,10 +284,10 @@ def test_the_last_cell_of_a_notebook_saves_the_answers(week, monkeypatch):
 
 
 @pytest.fixture
-def tabs():
+def tabs(tmp_path):
     """An offline browser at phone width, whose pages may raise no error and no dialogue."""
     problems = []
-    with launched() as browser:
+    with launched(downloads_path=tmp_path / "downloads") as browser:
         context = browser.new_context(viewport={"width": 390, "height": 800}, offline=True)
         for event in ("weberror", "dialog", "requestfailed"):
             context.on(event, lambda problem: problems.append(problem))
@@ -295,8 +295,24 @@ def tabs():
     assert problems == []
 
 
+@pytest.fixture
+def save(tmp_path):
+    """Presses a sheet's button, and returns the file that is saved. Firefox tells Playwright of no download."""
+
+    def save(page):
+        if FIREFOX:
+            page.get_by_role("button").click()
+            page.wait_for_timeout(2000)
+            return tmp_path / "downloads" / page.locator("#status").inner_text().split()[-1]
+        with page.expect_download() as download:
+            page.get_by_role("button").click()
+        return download.value.path().rename(tmp_path / download.value.suggested_filename)
+
+    return save
+
+
 @pytest.mark.slow
-def test_a_week_in_the_browser(week, tabs):
+def test_a_week_in_the_browser(week, tabs, save):
     page = tabs.new_page()
     for student, changes in {0: {}, 2: {"1: w": MARKUP, "3: profit": "1"}, 3: {"2: regime": "Mixed "}}.items():
         page.goto((week.folder / "sheets" / week.key["page"][student]).as_uri())
@@ -305,16 +321,14 @@ def test_a_week_in_the_browser(week, tabs):
             page.get_by_label(heading).fill(answer.replace(".", ",") if student == 3 else answer)
         page.get_by_label("working for Exercise 2").fill(MARKUP)
         page.reload()
-        with page.expect_download() as download:
-            page.get_by_role("button").click()
-        download.value.save_as(week.inbox / download.value.suggested_filename)
+        shutil.copy(save(page), week.inbox)
     assert week.scores() == ["13", "", "11", "13"]
 
     for name in ("marks.html", f"feedback/{week.key['page'][2]}"):
         page.goto((week.folder / name).as_uri())
         assert page.locator("pre", has_text=MARKUP).count() == (3 if name == "marks.html" else 1)
         assert page.locator("img, script").count() == 0
-        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.locator("tr", has_text="3: profit").locator("td").all_inner_texts() == [
         "1",
         f"{week.key['3: profit'][2]:.5f}",
@@ -326,19 +340,17 @@ def test_a_week_in_the_browser(week, tabs):
 
 
 @pytest.mark.slow
-def test_a_browser_that_keeps_nothing_says_so_and_still_saves(week, tabs):
+def test_a_browser_that_keeps_nothing_says_so_and_still_saves(week, tabs, save):
     tabs.add_init_script("Object.defineProperty(window, 'localStorage', { get() { throw new Error('closed'); } })")
     (page := tabs.new_page()).goto((week.folder / "sheets" / week.key["page"][1]).as_uri())
     assert page.get_by_text("cannot keep what you type").is_visible()
     page.get_by_label("1: w").fill(week.right["1: w"][1])
-    with page.expect_download() as download:
-        page.get_by_role("button").click()
-    assert week.scores(download.value.path()) == ["", "1", "", ""]
+    assert week.scores(save(page)) == ["", "1", "", ""]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("is_told", [True, False])
-def test_an_older_tab_loses_nothing(is_told, week, tabs):
+def test_an_older_tab_loses_nothing(is_told, week, tabs, save):
     if not is_told:  # A tab that sleeps hears nothing of the others.
         tabs.add_init_script("addEventListener('storage', (event) => event.stopImmediatePropagation())")
     older, newer = tabs.new_page(), tabs.new_page()
@@ -347,10 +359,9 @@ def test_an_older_tab_loses_nothing(is_told, week, tabs):
     newer.get_by_label("working for Exercise 1").fill("An hour's work.")
     newer.get_by_label("1: w").fill(week.right["1: w"][1])
     older.wait_for_function("localStorage.length === 2")
+    older.bring_to_front()
     older.get_by_label("working for Exercise 1").click()
     older.keyboard.press("End")
     older.keyboard.type(" More.")
-    with older.expect_download() as download:
-        older.get_by_role("button").click()
-    assert week.scores(download.value.path()) == ["", "1", "", ""]
+    assert week.scores(save(older)) == ["", "1", "", ""]
     assert "work. More." in week.page()
