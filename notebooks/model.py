@@ -57,8 +57,8 @@ show.figure(
 
 # %% [markdown] tags=["statement"]
 # > **Assumption 1: a steady, connected city.** The trips are the same in every period. Every zone has potential riders,
-# > and some chain of trips leads from each zone to every other. We count under this name a premise from earlier in
-# > Section II-A too: no trip ends where it starts.
+# > and some chain of trips leads from each zone to every other. Also, no trip ends where it starts. (The paper says
+# > that earlier in Section II-A, and we count it as part of this assumption.)
 
 # %% [markdown]
 # Each rider has a private **willingness to pay**, drawn from a distribution $F$. The fare $p_i$ depends only on the

@@ -100,15 +100,10 @@ for _ in range(12):
 miss = np.abs([h - rivals.hv_rides, a - rivals.av_rides]) / market.network.theta
 assert miss.max() < 1e-4
 assert np.allclose([by_drivers, by_avs], [platform, maker], atol=1e-5 * n)
-for name, figures in {
-    "potential": (rivals.hv_rides.sum(), rivals.av_rides.sum(), platform, maker),
-    "best replies": (h.sum(), a.sum(), by_drivers, by_avs),
-}.items():
-    print(
-        "{:12} rides {:z.4f} and {:z.4f}, profits {:z.4f} and {:z.4f}".format(
-            name, *figures
-        )
-    )
+line = "rides {:z.4f} and {:z.4f}, profits {:z.4f} and {:z.4f}".format
+rides = rivals.hv_rides.sum(), rivals.av_rides.sum()
+print("potential:   ", line(*rides, platform, maker))
+print("best replies:", line(h.sum(), a.sum(), by_drivers, by_avs))
 
 # %% [markdown]
 # **The finding.** Compare the rivals with the platform before the AVs came, and with one firm that has both fleets.
@@ -197,7 +192,8 @@ for_the_mean = hedge(market, avs=mav.solve(market).av_fleet.sum())
 
 # %% [markdown]
 # **The check.** Once the fleet is fixed, the cases have nothing to do with each other. So solve each by itself in plain
-# CVXPY, and search over the size of the fleet. Profit is nearly flat around the best fleet, so compare the fleets too.
+# CVXPY, and search over the size of the fleet. Profit is nearly flat around the best fleet, so the tolerance must be
+# tight. At some costs it is quite flat, and then two fleets of different sizes can both be best.
 
 
 # %%
@@ -212,16 +208,20 @@ def profit_with(market, avs):
     return problem.solve(cp.CLARABEL, **tight) - market.s * avs
 
 
+def expected(avs):
+    return np.mean([profit_with(case, avs) for case in cases(market)])
+
+
 everyone = market.network.theta.sum()
 most = everyone * min(2, 1 / market.s)  # Any more could not be used, or paid for.
 search = minimize_scalar(
-    lambda avs: -np.mean([profit_with(case, avs) for case in cases(market)]),
+    lambda avs: -expected(avs),
     bounds=(0, most),
     options={"xatol": 1e-6 * most},
 )
 bought = hedged.av_fleet.sum()
-assert abs(hedged.value + search.fun) < 1e-6 * everyone
-assert abs(bought - search.x) < 1e-3 * everyone
+assert abs(hedged.value - expected(bought)) < 1e-7 * everyone
+assert hedged.value > expected(search.x) - 1e-7 * everyone
 print(f"in one problem: {bought:.3f} AVs, and a profit of {hedged.value:z.5f}")
 print(f"by the search:  {search.x:.3f} AVs, and a profit of {-search.fun:z.5f}")
 
@@ -368,7 +368,7 @@ show.text(
 # - **A decision that comes before the facts ties several models together.** With cheap AVs in our example, they carry
 #   the demand that is sure, and drivers the rest.
 # - **A policy that forces a mix can make priority matter,** so test it under more than one rule.
-# - **Check a changed model by a method that shares only its inputs.** Each check here took about ten lines.
+# - **Check a changed model by a method that shares only its inputs.** Each check here took ten or twenty lines.
 #
 # ## Exercises
 

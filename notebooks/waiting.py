@@ -513,8 +513,8 @@ show.table(staying, "who-counts", digits=2)
 
 # %% [markdown]
 # The table has each rule's gain over the better single fleet. If only those who stay count, **the band does not close**
-# at that impatience, and mixing gains more. Every spare AV must again be driven back at a cost, so turnover keeps its
-# edge. The rules still part.
+# at that impatience, and mixing gains more. A vehicle that leaves empty is then a pure cost again, as it is in the
+# paper. The rules still part.
 #
 # ## Manhattan's day
 #
@@ -573,7 +573,7 @@ show.text(
     f"At k = {manhattan.k:g}, an impatience of {days.index[-1]} dollars takes the AVs from {first['AVs']:,.0f} to",
     f"{last['AVs']:,.0f}, and the drivers from {first['mean drivers']:,.0f} to {last['mean drivers']:,.0f}.",
     f"Mixing still pays: it gains {last['gain from mixing ($)']:,.0f} dollars a day over the better single fleet,",
-    f"where it gained {first['gain from mixing ($)']:,.0f}. That is a larger share only because the profit is smaller.",
+    f"where it gained {first['gain from mixing ($)']:,.0f}. That is a larger share, but of a much smaller profit.",
     "This is free dispatch, with its generous view of spares.",
 )
 

@@ -566,12 +566,13 @@ def replaced(xi, beta):
     ]
 
 
-verdict = f"replace {replaced(0.2, 0.8)} of the drivers at the top of Figure 1,<br>"
-verdict += f"{replaced(0.2, 0.95)} at its bottom, and {replaced(0.6, 0.8)} if the top has ξ = 0.6"
+verdict = f"On the star of Figure 1,<br>replace {replaced(0.2, 0.8)}. "
+verdict += f"With β = 0.95, {replaced(0.2, 0.95)}. "
+verdict += f"With ξ = 0.6, {replaced(0.6, 0.8)}"
 if (n, xi, beta, omega) != (3, 0.2, 0.8, 1):
     today = star.solution(n, xi, beta, 0.95, omega).regime
     verdict += f".<br>On today's star, {FLEETS[today]}"
-show.text(f"> With AVs 5% cheaper, {verdict}.")
+show.text(f"> With AVs 5% cheaper, it depends. {verdict}.")
 
 # %% [markdown]
 # - Turnover rebalances a fleet, and in a band of $k$ it can pay to mix.

@@ -72,7 +72,7 @@ def present(page, file):
 def test_the_lecture_on_the_papers_star(page, lecture):
     words = present(page, lecture)
     assert "The fleet is mixed from k = 0.9053 to 0.9181. At k = 0.91, a mixed fleet is best" in words
-    assert "none of the drivers at the top of Figure 1, all at its bottom, and some if the top has ξ = 0.6" in words
+    assert "Figure 1, replace none. With β = 0.95, all. With ξ = 0.6, some." in words
     assert words.count("agree to one part in a million") == 2
 
 

@@ -277,6 +277,14 @@ def test_one_fleet_for_one_zone_is_as_by_hand(k):
 
 
 @pytest.mark.slow
+def test_the_check_of_the_hedged_fleet_would_catch_the_plan_for_the_mean(monkeypatch):
+    source = chapters.source("recipes").replace("hedged = hedge(market)", "hedged = hedge(market, avs=0.185)")
+    monkeypatch.setattr(chapters, "source", lambda *_: source)
+    with pytest.raises(AssertionError):
+        this_run("recipes", monkeypatch)
+
+
+@pytest.mark.slow
 def test_what_recipes_says_of_its_fixed_examples(monkeypatch):
     prose, _ = whole_chapter("recipes", monkeypatch)
     for said in (
@@ -298,6 +306,7 @@ def test_what_recipes_says_of_its_fixed_examples(monkeypatch):
         ({"k": 0, "n": 100, "cap": 0}, "The three rules earn the same"),
         ({"k": 1000, "cap": 1}, "Only the platform works"),
         ({"omega": 4.99, "k": 1}, "both gain by joining"),
+        ({"xi": 1, "k": 0.5}, "the platform should buy"),  # Many fleets tie.
         ({"omega": 5, "k": 1}, "neither firm serves anyone"),
     ],
     ids=str,
