@@ -154,14 +154,14 @@ show.table(best[["hv_rides", "hv_fleet", "av_rides", "av_fleet"]], "busy")
 
 # %% [markdown]
 # *Proof.* Let the drivers cost $D$ and the AVs cost $E$ in the free-dispatch optimum, with $k$ inside the band. Handing
-# the drivers' rides to AVs loses at most $(tk - 1)\,D$, where $t = 2 - \beta$. Handing the AVs' rides to drivers loses
+# the drivers' rides to AVs loses at most $(qk - 1)\,D$, where $q = 2 - \beta$. Handing the AVs' rides to drivers loses
 # at most $(1/k - 1)\,E$. The gain is no more than either loss, and so no more than their geometric mean. Now
 #
 # $$
-# (tk - 1)(1/k - 1) = t + 1 - tk - 1/k \le \big(\sqrt t - 1\big)^2,
+# (qk - 1)(1/k - 1) = q + 1 - qk - 1/k \le \big(\sqrt q - 1\big)^2,
 # $$
 #
-# since $tk + 1/k \ge 2\sqrt t$. And $\sqrt{DE} \le (D + E)/2$. ∎
+# since $qk + 1/k \ge 2\sqrt q$. And $\sqrt{DE} \le (D + E)/2$. ∎
 #
 # Here it is on [three markets where the rules differ](priority.ipynb#the-rules-side-by-side). A thin margin makes the
 # vehicles' cost large beside the profit. That loosens the bound, but need not open a gap.

@@ -35,7 +35,7 @@ class Own(str):
 def named(text: str) -> str:
     """The chapter that a command names: one of the book's, or the path of a jupytext script or a notebook."""
     file = Path(text).expanduser()
-    if file.suffix not in (".py", ".md", ".ipynb"):
+    if file.suffix.lower() not in (".py", ".md", ".ipynb"):
         require_known("chapter", text, CHAPTERS)
         return text
     if not file.is_file():
@@ -68,7 +68,7 @@ def _converted(file: Path, content: bytes) -> str:
     import jupytext
 
     try:
-        notebook = jupytext.reads(content.decode("utf-8-sig").replace("\r\n", "\n"), file.suffix[1:])
+        notebook = jupytext.reads(content.decode("utf-8-sig").replace("\r\n", "\n"), file.suffix[1:].lower())
         notebook.metadata = {}
         for cell in notebook.cells:  # A script has no place for pasted pictures but its text.
             for name, bundle in cell.pop("attachments", {}).items():

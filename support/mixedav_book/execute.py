@@ -164,7 +164,7 @@ def _place(chapter: str, cell: NotebookNode, line: int | None) -> str:
     if not line or line > len(lines):
         return f"{name}, which begins\n" + "".join(f"    {text}\n" for text in lines[:4])
     name += f", line {line}"
-    if isinstance(chapter, chapters.Own) and chapter.path.suffix != ".ipynb":
+    if isinstance(chapter, chapters.Own) and chapter.path.suffix.lower() != ".ipynb":
         before, found, _ = chapter.path.read_text(encoding="utf-8-sig").partition(cell.source)
         name += f" (line {len(before.splitlines()) + line} of {chapter.path.name})" if found else ""
     return f"{name}:\n    {lines[line - 1].strip()}\n"

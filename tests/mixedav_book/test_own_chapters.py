@@ -40,6 +40,11 @@ def resolved(source=CELL, **given):
     return settings.resolve([chapters.named("mine.py")], given)["mine"]
 
 
+def test_a_chapters_suffix_may_be_in_capitals():
+    Path("MINE.PY").write_text(CELL)
+    assert chapters.defaults(chapters.named("MINE.PY"))["rounds"] == 3
+
+
 def test_values_take_the_type_of_their_default_and_repeat_from_the_record():
     values = resolved(reserve="1", rounds="1e2", label="007", strict="yes", sizes="1,2", limit="2.5", start="-4")
     expected = {"reserve": 1.0, "rounds": 100, "label": "007", "strict": True, "sizes": [1.0, 2.0], "limit": 2.5}
