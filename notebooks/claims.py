@@ -41,7 +41,7 @@ show.parameters(globals())
 
 # %% tags=["remove-input"]
 PAY = "pay drops out, but **false** that [every zone is served](#an-unserved-zone)"
-PAY += ", and the proof's [pay can fail](#the-formula-for-pay)"
+PAY += ", and the [formula for pay](#the-formula-for-pay) in its proof can fail"
 STARS = "[true](priority.ipynb#on-stars-and-on-two-zones) of the profit on stars"
 PROGRAM = STARS + ", **[false in general](#the-convex-programs)**"
 RULES = STARS + ", **[false in general](#the-rules)**"
