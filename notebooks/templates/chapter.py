@@ -65,7 +65,7 @@ axes.bar(
     color=plots.COLORS["av"],
     label="AVs",
 )
-axes.plot(zones.index, zones["rides"], "k_", markersize=40, label="rides")
+axes.plot(zones.index, zones["rides"], "k_", markersize=20, label="rides")
 axes.set_ylabel("vehicles")
 plots.legend_above(axes)
 show.figure(
