@@ -5,9 +5,9 @@ model. Start with `Market` and `solve`, and for the equations with `solvers/conv
 in `day`.
 """
 
-from importlib import import_module
-from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from mixedav._lazy import on_first_use
 
 if TYPE_CHECKING:
     from mixedav import examples, paper, plots, star
@@ -46,19 +46,5 @@ __all__ = [
     "thresholds",
 ]
 
-# Where the names are, lightest first. Each loads on first use, so that the command starts without SciPy or CVXPY.
 _HOMES = "willingness network market from_file data.manhattan equilibrium solvers band simulation model"
-
-
-def __getattr__(name: str) -> Any:
-    if name.isidentifier() and find_spec(f"mixedav.{name}"):
-        return import_module(f"mixedav.{name}")
-    if name not in __all__:
-        raise AttributeError(f"module 'mixedav' has no attribute {name!r}")
-    homes = (import_module(f"mixedav.{home}") for home in _HOMES.split())
-    globals()[name] = next(getattr(home, name) for home in homes if hasattr(home, name))
-    return globals()[name]
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__getattr__, __dir__ = on_first_use(globals(), _HOMES)

@@ -2,6 +2,8 @@
 
 import html
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -58,3 +60,8 @@ def test_every_name_can_be_completed_and_loaded(package):
     assert set(package.__all__) <= set(dir(package))
     assert all(hasattr(package, name) for name in package.__all__)
     assert not hasattr(package, "solver")
+
+
+def test_the_days_names_are_its_own_and_its_modules_need_no_import():
+    assert all(getattr(day, name).__module__.startswith("mixedav.day.") for name in day.__all__)
+    subprocess.run([sys.executable, "-c", "from mixedav import day; day.plan.Plan"], check=True)
