@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import cvxpy as cp
@@ -149,14 +149,6 @@ def worth(willingness: Willingness, share: float, served: Any) -> Any:
     return (served - share * cp.square(served) / 2) / (1 - share)
 
 
-class NotSolvedError(RuntimeError):
-    """Clarabel found no optimum. `status` is CVXPY's word for how it ended."""
-
-    def __init__(self, status: str) -> None:
-        super().__init__(f"Clarabel did not converge on this market (status: {status}).")
-        self.status = status
-
-
 def attempt(aim: float, step: float, enough: float = 1e-8, **others: Any) -> dict[str, Any]:
     """Clarabel's settings to go on toward a relative error of `aim`, and to accept `enough` if it stalls."""
     tolerances = ("tol_gap_abs", "tol_gap_rel", "tol_feas")
@@ -167,16 +159,14 @@ def attempt(aim: float, step: float, enough: float = 1e-8, **others: Any) -> dic
 ATTEMPTS = (attempt(1e-12, 0.99), attempt(1e-10, 0.9), attempt(1e-8, 0.7))
 
 
-def maximise(
-    objective: Any, constraints: list[cp.Constraint], seconds: float = np.inf, attempts: Iterable[dict] = ATTEMPTS
-) -> None:
-    """Solve with Clarabel, or raise NotSolvedError.
+def maximise(objective: Any, constraints: list[cp.Constraint], seconds: float = np.inf) -> None:
+    """Solve with Clarabel, or raise RuntimeError.
 
     It aims well beyond the accuracy needed. Falling short of that aim is what CVXPY would warn of,
     so the tolerances for that outcome are at least as strict as Clarabel's usual ones for a full success.
     """
     problem = cp.Problem(cp.Maximize(objective), constraints)
-    for settings in attempts:
+    for settings in ATTEMPTS:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             try:
@@ -187,4 +177,4 @@ def maximise(
             return
         if problem.status == cp.USER_LIMIT and seconds < np.inf:
             break
-    raise NotSolvedError(problem.status or "failed")
+    raise RuntimeError(f"Clarabel did not converge on this market (status: {problem.status or 'failed'}).")
