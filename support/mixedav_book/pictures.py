@@ -10,7 +10,6 @@ from functools import lru_cache, partial
 from unittest.mock import patch
 
 import matplotlib
-from fontTools import subset
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_svg import RendererSVG
@@ -42,6 +41,8 @@ def png(figure: Figure, dpi: int = 200) -> str:
 
 def pdf(figure: Figure) -> str:
     """A figure that has just been drawn, as a vector PDF file in base 64. Journals refuse the default Type 3 fonts."""
+    from fontTools import subset  # It is slow to load, and a book or a study's run saves no PDF.
+
     buffer, layout = io.BytesIO(), figure.get_layout_engine()
     lean = partial(subset.Options, drop_tables=subset.Options().drop_tables + _LAYOUT_TABLES)
     with _drawing(), matplotlib.rc_context({"pdf.fonttype": 42}), patch.object(subset, "Options", lean):
