@@ -89,9 +89,14 @@ def add_opening(chapter: str, notebook: NotebookNode, values: Values) -> list[st
     return list(unused.values())
 
 
+def about_output(output: NotebookNode) -> Values:
+    """What `show` has told the builder about one output."""
+    return output.get("metadata", {}).get("mixedav", {})
+
+
 def recorded(notebook: NotebookNode, kind: str) -> Values:
     """What `show` has recorded in an executed notebook, by name: "results", "unused", "warned" or "opened"."""
-    abouts = (output.get("metadata", {}).get("mixedav", {}) for output in _outputs(notebook.cells, "text/plain"))
+    abouts = map(about_output, _outputs(notebook.cells, "text/plain"))
     return {name: value for about in abouts for name, value in dict(about.get(kind, {})).items()}
 
 
@@ -99,7 +104,7 @@ def take_files_for_a_paper(chapter: str, notebook: NotebookNode) -> dict[str, by
     """Each figure as a PDF file and each table as LaTeX, by path. They leave the notebook."""
     files = {}
     for output in _outputs(notebook.cells, "text/plain"):
-        about = output.get("metadata", {}).get("mixedav", {})
+        about = about_output(output)
         if "pdf" in about:
             files[f"figures/{chapter}-{about['name']}.pdf"] = base64.b64decode(about.pop("pdf"))
         if "tex" in about:

@@ -13,7 +13,7 @@ from nbformat.v4 import new_markdown_cell, new_output
 
 from mixedav._text import figure_html
 from mixedav_book import tables
-from mixedav_book.editions import numbered, tagged
+from mixedav_book.editions import about_output, numbered, tagged
 
 _EXERCISE = re.compile(r"\*\*Exercise (\d+) \((\w+)\): (.+?)\.?\*\*\s*(.*)", re.DOTALL)
 _STATEMENT = re.compile(r"\*\*(\w+) (\d+|\(ours\)): (.+?)\.\*\*\s*(.*)", re.DOTALL)
@@ -65,7 +65,7 @@ def _box(quotation: str) -> str:
 
 def _for_page(chapter: str, output: NotebookNode, files: dict[str, bytes], on_screen: bool) -> list[NotebookNode]:
     """Turn a picture and its caption into one figure, and give a table a link to its CSV file."""
-    about = output.get("metadata", {}).get("mixedav", {})
+    about = about_output(output)
     if "name" not in about:
         return [] if "is_caption" in about or "results" in about else [output]
     if "image/png" in output.data:

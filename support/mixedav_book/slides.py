@@ -19,7 +19,7 @@ from nbformat import NotebookNode
 
 from mixedav._text import figure_html
 from mixedav_book import chapters
-from mixedav_book.editions import tagged
+from mixedav_book.editions import about_output, tagged
 
 
 def figures(chapter: str, **values: object) -> dict[str, dict[str, object]]:
@@ -58,7 +58,7 @@ def _contents(cell: NotebookNode) -> Iterator[tuple[str, str]]:
     for output in cell.get("outputs", ()):
         if picture := output.metadata.get("image/png"):
             yield "picture", figure_html(f"data:image/png;base64,{output.data['image/png']}", **picture)
-        elif "is_caption" not in output.metadata.get("mixedav", {}):
+        elif "is_caption" not in about_output(output):
             yield "words", output.data.get("text/html") or markdown.render(output.data["text/markdown"])
 
 

@@ -51,7 +51,7 @@ def files(plan: Plan, rows: list[Values], pool: Pool) -> dict[str, bytes]:
 
 def _as_html(output: nbformat.NotebookNode, made: dict[str, bytes]) -> str:
     """One output of a notebook, for the page. A table's CSV file is added to `made`."""
-    about, data = output.metadata.get("mixedav", {}), output.data
+    about, data = editions.about_output(output), output.data
     if "text/csv" in data:
         made[f"tables/study-{about['name']}.csv"] = tables.csv_file(data["text/csv"])
     if "caption" in about:
