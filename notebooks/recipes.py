@@ -221,7 +221,7 @@ search = minimize_scalar(
 )
 bought = hedged.av_fleet.sum()
 assert abs(hedged.value - expected(bought)) < 1e-7 * everyone
-assert hedged.value > expected(search.x) - 1e-7 * everyone
+assert hedged.value > -search.fun - 1e-7 * everyone
 print(f"in one problem: {bought:.3f} AVs, and a profit of {hedged.value:z.5f}")
 print(f"by the search:  {search.x:.3f} AVs, and a profit of {-search.fun:z.5f}")
 
