@@ -328,7 +328,8 @@ def test_a_week_in_the_browser(week, tabs, save):
         page.goto((week.folder / name).as_uri())
         assert page.locator("pre", has_text=MARKUP).count() == (3 if name == "marks.html" else 1)
         assert page.locator("img, script").count() == 0
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        width = page.evaluate("document.documentElement.scrollWidth")
+        assert width <= 390 if FIREFOX else width == 390
     assert page.locator("tr", has_text="3: profit").locator("td").all_inner_texts() == [
         "1",
         f"{week.key['3: profit'][2]:.5f}",
